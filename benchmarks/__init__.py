@@ -1,0 +1,1 @@
+"""Each module makes one or more tables: ``python -m benchmarks.NAME --help``."""

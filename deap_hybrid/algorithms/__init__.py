@@ -1,0 +1,3 @@
+"""The five methods, called as DEAP's algorithms are. All of them run on the one meta-loop."""
+
+from deap_hybrid.algorithms.merge_drop import *  # noqa: F403

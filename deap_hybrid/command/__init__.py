@@ -1,0 +1,17 @@
+"""The ``deap-hybrid`` command."""
+
+import click
+
+from deap_hybrid import __version__
+from deap_hybrid.command import custom
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def main() -> None:
+    """Solve location, scheduling and design problems with hybrid metaheuristics."""
+
+
+@main.group(commands=[custom.command])
+def solve() -> None:
+    """Solve the problem in a file."""

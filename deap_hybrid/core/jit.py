@@ -1,0 +1,51 @@
+"""Compiling kernels with Numba. Only modules of kernels import this, as Numba is slow to load."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, and keep the machine code on disk for later runs."""
+    return _compile(function)
+
+
+def inlined(function: F) -> F:
+    """A kernel that is copied into its callers: passing arrays costs more than a tiny body."""
+    return _compile(function, inline="always")
+
+
+def reordering_kernel(function: F) -> F:
+    """A kernel that may add floats in any order, which lets sums use SIMD lanes."""
+    return _compile(function, fastmath={"reassoc", "nsz"})
+
+
+def _compile(function: F, **options: Any) -> F:
+    options.update(nogil=True, error_model="numpy")
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        return cast(F, numba.njit(**options)(function))
+
+
+class _CompileNotice(event.Listener):
+    """Explains the wait, once, when one of our kernels is not in the cache."""
+
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        module = compilation.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("deap_hybrid.") and not self.said:
+            self.said = True
+            logging.getLogger(__name__).warning("Compiling kernels; later runs start at once.")
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

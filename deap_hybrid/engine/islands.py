@@ -1,0 +1,80 @@
+"""One population's way through the generations, and migration between several."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+from deap import tools
+from deap.base import Toolbox
+
+from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.individuals import Individual, Values, rank
+from deap_hybrid.core.seeding import reseed
+from deap_hybrid.core.storage import storable
+from deap_hybrid.engine.method import Plan, State
+from deap_hybrid.engine.monitor import Monitor
+from deap_hybrid.engine.tasks import Task, run_tasks
+
+#: The default ``migrate``: each island's best replaces the next island's worst.
+migrate_ring = partial(tools.migRing, k=1, selection=tools.selBest, replacement=tools.selWorst)
+
+
+@storable
+@dataclass(frozen=True)
+class Island:
+    state: State
+    #: The best rank since the last restart, and the generations since it was reached.
+    record: Values = ()
+    stalled: int = 0
+    restarts: int = 0
+
+
+def advance(
+    monitor: Monitor, plans: Sequence[Plan], islands: Sequence[Island], seed: int, span: range
+) -> list[Island]:
+    """Take every island through the generations in `span`."""
+    tasks = [
+        Task(_advance_one, index, (island, plans[index].restart, seed, span), seed)
+        for index, island in enumerate(islands)
+    ]
+    if len(tasks) > 1:
+        return run_tasks(monitor, tasks)
+    # A single island stays here, so that the work within its steps can go to the workers.
+    return [_advance_one(monitor.toolboxes[0], tasks[0].item)]
+
+
+def _advance_one(toolbox: Toolbox, voyage: tuple[Island, int | None, int, range]) -> Island:
+    island, patience, seed, span = voyage
+    monitor, index = toolbox.watched_by
+    method = monitor.kit.methods[index]
+    for generation in span:
+        # With a stream for each generation, a checkpoint need not hold the generators' state.
+        reseed(seed, index, generation)
+        if generation == 0:
+            island = Island(
+                method.start(list(map(toolbox.clone, island.state.population)), toolbox)
+            )
+        elif patience and island.stalled >= patience:
+            island = Island(method.restart(island.state, toolbox), restarts=island.restarts + 1)
+        else:
+            island = replace(island, state=method.step(island.state, toolbox, generation))
+        top = max(map(rank, island.state.population))
+        stalled = 0 if top > island.record else island.stalled + 1
+        island = Island(island.state, max(top, island.record), stalled, island.restarts)
+    return island
+
+
+def migrate(toolbox: Toolbox, islands: Sequence[Island]) -> list[Island]:
+    """Apply the ``migrate`` alias, which changes a list of populations in place."""
+    populations = [list(map(toolbox.clone, island.state.population)) for island in islands]
+    getattr(toolbox, "migrate", migrate_ring)(populations)
+    if len(populations) != len(islands) or not all(map(_is_evaluated, populations)):
+        raise InputError("'migrate' must leave each island a population of evaluated individuals.")
+    return [
+        replace(island, state=replace(island.state, population=population))
+        for island, population in zip(islands, populations, strict=True)
+    ]
+
+
+def _is_evaluated(population: list[Individual]) -> bool:
+    return bool(population) and all(hasattr(m, "fitness") and m.fitness.valid for m in population)

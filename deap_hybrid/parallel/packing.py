@@ -1,0 +1,99 @@
+"""Pickling that carries toolboxes, individuals and exceptions whole between processes."""
+
+import copyreg
+import importlib
+import io
+import pickle
+import random
+import sys
+import traceback
+import uuid
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from deap import base, creator
+
+from deap_hybrid.core.errors import WorkerError
+
+# The classes made by DEAP's creator that this process has sent or received, by token.
+_CREATED: dict[str, type] = {}
+_TOKENS: dict[type, str] = {}
+
+
+def pack(value: Any) -> bytes:
+    file = io.BytesIO()
+    _Packer(file).dump(value)
+    return file.getvalue()
+
+
+unpack = pickle.loads
+
+
+class _Packer(cloudpickle.Pickler):
+    """Takes lambdas and closures, and mends what plain pickling gets wrong for DEAP and Numba."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, creator.MetaCreator):  # would become a new class on each arrival
+            token = _TOKENS.setdefault(value, uuid.uuid4().hex)
+            _CREATED[token] = value
+            return _created_class, (token, *value.reduce_args)
+        if isinstance(value, base.Toolbox):  # its map may hold a pool, and tasks do not nest
+            state = {**vars(value), "map": map}
+            return copyreg.__newobj__, (type(value),), state  # type: ignore[attr-defined]
+        if type(value) is partial:  # `register` copies the function's attributes onto it
+            return partial, (value.func,), (value.func, value.args, value.keywords, None)
+        if value is random._inst:  # a copy would give each task the same numbers
+            return _named, ("random", "_inst")
+        if value is np.random.mtrand._rand:
+            return _named, ("numpy.random.mtrand", "_rand")
+        if _is_importable_kernel(value):  # a copy would lose the cache and compile again
+            return _named, (value.__module__, value.__name__)
+        return super().reducer_override(value)
+
+
+def _created_class(token: str, name: str, parent: type, attributes: dict[str, Any]) -> type:
+    if token not in _CREATED:
+        _CREATED[token] = creator.MetaCreator(name, parent, attributes)
+        _TOKENS[_CREATED[token]] = token
+        vars(creator).setdefault(name, _CREATED[token])
+    return _CREATED[token]
+
+
+def _named(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(module), name)
+
+
+def _is_importable_kernel(value: Any) -> bool:
+    if type(value).__name__ != "CPUDispatcher" or value.__module__ == "__main__":
+        return False
+    return getattr(sys.modules.get(value.__module__), value.__name__, None) is value
+
+
+@dataclass(frozen=True)
+class Failure:
+    """An exception from a task, with the traceback that pickling would drop."""
+
+    packed: bytes | None
+    trace: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        trace = "".join(traceback.format_exception(error))
+        try:
+            packed = pack(error)
+            unpack(packed)
+        except Exception:
+            return cls(None, trace)
+        return cls(packed, trace)
+
+    def error(self) -> BaseException:
+        """The exception to raise here: the original, if it could be pickled."""
+        remote = WorkerError(f"A task failed in a worker:\n{self.trace}")
+        if self.packed is None:
+            return remote
+        error: BaseException = unpack(self.packed)
+        error.__cause__ = remote
+        return error

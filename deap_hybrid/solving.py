@@ -1,0 +1,191 @@
+"""`solve`: a problem, its toolbox and the meta-loop, put together."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from functools import partial, reduce
+from operator import or_
+from typing import Any
+
+import numpy as np
+from deap.base import Toolbox
+
+from deap_hybrid import stopping
+from deap_hybrid.core.checks import integer_genes, whole_number
+from deap_hybrid.core.errors import InfeasibleError, InputError, brief
+from deap_hybrid.core.individuals import Individual, like
+from deap_hybrid.engine.checkpoints import Checkpoint
+from deap_hybrid.engine.loop import MetaLoop, is_optimal
+from deap_hybrid.engine.progress import progress_line
+from deap_hybrid.parallel import worker_map
+from deap_hybrid.problems.base import Problem, checked_preset
+from deap_hybrid.result import Result
+
+
+def solve(
+    problem: Problem,
+    *,
+    toolbox: Toolbox | Sequence[Toolbox] | None = None,
+    preset: str | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    target: float | None = None,
+    workers: int | None = None,
+    islands: int | None = None,
+    hostfile: str | os.PathLike[str] | None = None,
+    initial: Result | Sequence[int] | Sequence[Sequence[int]] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    callback: Callable[[stopping.Status], object] | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Search for the best solution of `problem`.
+
+    :param toolbox: ``problem.toolbox()`` with your changes, or a list with one for each island.
+    :param preset: "tuned" or "paper". By default that of the toolbox, or else "tuned".
+    :param seed: With `islands` and `generations` it fixes the result. Drawn if not given.
+    :param time_limit: Seconds. The first of the three limits to be met ends the run; with none
+        of them, the preset's own counting rule does.
+    :param target: Stop early at an objective this good.
+    :param workers: How many SCOOP workers to start. They never change the result.
+    :param islands: How many populations evolve side by side, with migration.
+    :param hostfile: A SCOOP host file, to start workers on other machines.
+    :param initial: A solution, a list of solutions or an earlier result to start from.
+    :param checkpoint: A file to save to every few seconds, and to resume from if it exists.
+    :param callback: Gets a `Status` after each generation, and stops the run by returning true.
+    :param progress: Whether to show a live line. By default, if standard error is a terminal.
+
+    Ctrl-C ends the run and returns the best so far, with ``stopped_by == "interrupt"``. If an
+    operator or the objective raises, the exception has the best so far as its ``result``.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"solve() needs a problem from deap_hybrid.problems, not {brief(problem)}."
+        )
+    seed = None if seed is None else whole_number("seed", seed)
+    workers = None if workers is None else whole_number("workers", workers, least=1)
+    toolboxes, presets = _toolboxes(problem, toolbox, preset, islands)
+    starts = _starts(problem, initial)
+    rules = _rules(target, time_limit, generations, evaluations, callback)
+    for name in set(presets):
+        _compile_kernels(problem, name)
+
+    started = time.time()
+    for name in set(presets):
+        problem._prepare(name)
+    plans = [problem._plan(name) for name in presets]
+    if time_limit is None and generations is None and evaluations is None:
+        rules.append(plans[0].stop)
+    file = None if checkpoint is None else Checkpoint(checkpoint, _identity(problem, presets, seed))
+    with ExitStack() as stack:
+        if progress or (progress is None and sys.stderr and sys.stderr.isatty()):
+            rules.append(stopping.Callback(stack.enter_context(progress_line())))
+        map_ = stack.enter_context(worker_map(workers, hostfile))
+        stop = reduce(or_, rules)
+        loop = MetaLoop(toolboxes, plans, stop, map_=map_, checkpoint=file, started=started)
+        try:
+            return _result(problem, loop, loop.search(partial(_populate, starts), seed))
+        except Exception as error:
+            _attach_best(error, problem, loop)
+            raise
+
+
+def _toolboxes(
+    problem: Problem, given: Any, preset: str | None, islands: int | None
+) -> tuple[list[Toolbox], list[str]]:
+    """A toolbox and a preset for each island."""
+    given = problem.toolbox("tuned" if preset is None else preset) if given is None else given
+    toolboxes = list(given) if isinstance(given, list | tuple) else [given]
+    if not toolboxes or not all(isinstance(toolbox, Toolbox) for toolbox in toolboxes):
+        raise InputError(f"toolbox must be a DEAP Toolbox or a list of them, not {brief(given)}.")
+    count = len(toolboxes) if islands is None else whole_number("islands", islands, least=1)
+    if len(toolboxes) not in (1, count):
+        raise InputError(f"There are {len(toolboxes)} toolboxes for {count} islands.")
+    if not all(hasattr(toolbox, "population") for toolbox in toolboxes):
+        raise InputError("The toolbox has no 'population'. Start from problem.toolbox().")
+    toolboxes *= count // len(toolboxes)
+    presets = [checked_preset(preset or getattr(each, "preset", "tuned")) for each in toolboxes]
+    return toolboxes, presets
+
+
+def _starts(problem: Problem, initial: Any) -> list[list[int]]:
+    if initial is None:
+        return []
+    initial = initial.solution if isinstance(initial, Result) else initial
+    is_several = np.iterable(initial) and any(map(np.iterable, initial))
+    try:
+        starts = [integer_genes(genes).tolist() for genes in (initial if is_several else [initial])]
+        for genes in starts:
+            problem.check(genes)
+    except InputError as error:
+        raise InputError(f"initial is not a solution of this problem: {error}") from None
+    return starts
+
+
+def _populate(starts: list[list[int]], toolbox: Toolbox) -> list[Individual]:
+    population: list[Individual] = toolbox.population()
+    return [like(population[0], genes) for genes in starts] + population[len(starts) :]
+
+
+def _rules(*settings: Any) -> list[stopping.Rule]:
+    kinds: list[Callable[[Any], stopping.Rule]] = [
+        stopping.Target,
+        stopping.TimeLimit,
+        stopping.Generations,
+        stopping.Evaluations,
+        stopping.Callback,
+    ]
+    return [kind(value) for kind, value in zip(kinds, settings, strict=True) if value is not None]
+
+
+def _compile_kernels(problem: Problem, preset: str) -> None:
+    if miniature := problem._miniature():
+        miniature._prepare(preset)
+        toolbox = miniature.toolbox(preset)
+        loop = MetaLoop([toolbox], [miniature._plan(preset)], stopping.Generations(2))
+        if loop.search(partial(_populate, []), seed=0) == "interrupt":
+            raise KeyboardInterrupt
+        miniature.details(loop.status().solution)
+
+
+def _identity(problem: Problem, presets: list[str], seed: int | None) -> dict[str, Any]:
+    identity = {
+        "problem": type(problem).__name__,
+        "data": problem._fingerprint(),
+        "islands": len(presets),
+        "preset": "+".join(presets),
+    }
+    return identity if seed is None else {**identity, "seed": seed}
+
+
+def _result(problem: Problem, loop: MetaLoop, stopped_by: str) -> Result:
+    status = loop.status()
+    optimal = is_optimal(status)
+    return Result(
+        objective=status.objective,
+        solution=status.solution,
+        bound=status.objective if optimal else status.bound,
+        status="optimal" if optimal else "feasible",
+        stopped_by=stopped_by,
+        seed=loop.run.seed,
+        generations=status.generation,
+        evaluations=status.evaluations,
+        seconds=status.seconds,
+        details=problem.details(status.solution),
+        operators=loop.tally.used_costs(),
+        logbook=loop.journal.logbook,
+        problem=problem,
+    )
+
+
+def _attach_best(error: Exception, problem: Problem, loop: MetaLoop) -> None:
+    with suppress(InfeasibleError):
+        if loop.tally.best:
+            result = vars(error)["result"] = _result(problem, loop, "error")
+            error.add_note(
+                f"The best so far, kept in this exception's `result`, is "
+                f"{result.objective:.10g} at {brief(result.solution)}."
+            )

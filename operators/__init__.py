@@ -1,0 +1,4 @@
+"""Toolbox operators. They follow DEAP's conventions and know no problem."""
+
+from deap_hybrid.operators.fixed import *  # noqa: F403
+from deap_hybrid.operators.subsets import *  # noqa: F403

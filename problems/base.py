@@ -1,0 +1,105 @@
+"""What `solve` needs of a problem."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from deap.base import Toolbox
+
+from deap_hybrid.core.errors import InputError, brief
+from deap_hybrid.core.individuals import (
+    Individual,
+    Maximizing,
+    Minimizing,
+    Values,
+    as_values,
+    clone,
+    genes_of,
+)
+from deap_hybrid.engine import Plan
+
+PRESETS = ("tuned", "paper")
+
+
+class Problem(ABC):
+    """Data, an objective, and two presets: a toolbox and a plan for each."""
+
+    maximize = False
+
+    @abstractmethod
+    def evaluate(self, individual: Individual) -> Values:
+        """The objective, as the 1-tuple that DEAP expects."""
+
+    @abstractmethod
+    def check(self, individual: Individual) -> None:
+        """Raise `InputError` unless the genes have the form of a solution."""
+
+    @abstractmethod
+    def _register(self, toolbox: Toolbox, preset: str) -> None:
+        """Register ``population`` and the method's aliases."""
+
+    @abstractmethod
+    def _plan(self, preset: str) -> Plan:
+        """The method and its counts."""
+
+    @abstractmethod
+    def _defining_data(self) -> Iterable[Any]:
+        """The arrays and plain values that tell this problem from another in a checkpoint."""
+
+    def _miniature(self) -> "Problem | None":
+        """A tiny problem on which two generations call every kernel with the same types.
+
+        `solve` runs it before the clock starts, so that compiling is not counted.
+        """
+        return None
+
+    def _prepare(self, preset: str) -> None:  # noqa: B027
+        """Build what the search needs besides the data: on the clock, and before workers start."""
+
+    def details(self, solution: list[int]) -> Any:
+        """What a solution means, such as its schedule. May raise `InfeasibleError`."""
+        return None
+
+    def individual(self, genes: Iterable[int]) -> Individual:
+        """A list of these genes with an empty fitness."""
+        return (Maximizing if self.maximize else Minimizing)(genes_of(genes))
+
+    def toolbox(self, preset: str = "tuned") -> Toolbox:
+        """A new ``deap.base.Toolbox`` with the operators of a preset, for you to change."""
+        toolbox = Toolbox()
+        toolbox.preset = checked_preset(preset)
+        toolbox.register("clone", clone)
+        toolbox.register("check", self.check)
+        toolbox.register("evaluate", self.evaluate)
+        self._register(toolbox, preset)
+        return toolbox
+
+    def _fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for part in self._defining_data():
+            values = np.ascontiguousarray(np.nan if part is None else part)
+            digest.update(repr(values.shape).encode())
+            is_text = values.dtype.kind in "UO"
+            digest.update(repr(values.tolist()).encode() if is_text else values.astype("<f8").data)
+        return digest.hexdigest()
+
+
+class OwnObjective(Problem):
+    """A problem whose objective is the user's function of a plain list of ints."""
+
+    def __init__(self, function: Callable[[list[int]], float], maximize: bool) -> None:
+        if not callable(function):
+            raise InputError(f"The objective must be a function, not {brief(function)}.")
+        self.function = function
+        self.maximize = bool(maximize)
+
+    def evaluate(self, individual: Individual) -> Values:
+        return as_values(self.function(genes_of(individual)), individual)
+
+
+def checked_preset(preset: str) -> str:
+    if preset not in PRESETS:
+        raise InputError(f"preset must be 'tuned' or 'paper', not {brief(preset)}.")
+    return preset

@@ -1,0 +1,1 @@
+"""The compiled parts of the problems. They take checked arrays, and trust them."""

@@ -1,0 +1,38 @@
+import os
+import random
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+
+# Seeded, and without deadlines: the first example may have to compile a kernel.
+settings.register_profile(
+    "suite",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=40,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("suite")
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    random.seed(0)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public instances, which is not part of the repository."""
+    folder = Path(os.environ.get("DEAP_HYBRID_DATA", ROOT.parent / "shared" / "data"))
+    if not folder.is_dir():
+        pytest.skip("the public instances are not in ../shared/data or $DEAP_HYBRID_DATA")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "examples"
