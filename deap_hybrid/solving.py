@@ -111,7 +111,7 @@ def _toolboxes(
     return toolboxes, presets
 
 
-def _starts(problem: Problem, initial: Any) -> list[list[int]]:
+def _starts(problem: Problem, initial: Any) -> list[Individual]:
     if initial is None:
         return []
     initial = initial.solution if isinstance(initial, Result) else initial
@@ -122,11 +122,16 @@ def _starts(problem: Problem, initial: Any) -> list[list[int]]:
             problem.check(genes)
     except InputError as error:
         raise InputError(f"initial is not a solution of this problem: {error}") from None
-    return starts
+    return [problem.individual(genes) for genes in starts]
 
 
-def _populate(starts: list[list[int]], toolbox: Toolbox) -> list[Individual]:
-    population: list[Individual] = toolbox.population()
+def _populate(starts: list[Individual], toolbox: Toolbox) -> list[Individual]:
+    try:
+        population: list[Individual] = toolbox.population()
+    except InfeasibleError:
+        if not starts:
+            raise
+        return starts  # the user knows of a feasible solution that we could not find
     return [like(population[0], genes) for genes in starts] + population[len(starts) :]
 
 
@@ -145,8 +150,12 @@ def _compile_kernels(problem: Problem, preset: str) -> None:
     if miniature := problem._miniature():
         miniature._prepare(preset)
         toolbox = miniature.toolbox(preset)
-        loop = MetaLoop([toolbox], [miniature._plan(preset)], stopping.Generations(2))
-        if loop.search(partial(_populate, []), seed=0) == "interrupt":
+        plans, populate = [miniature._plan(preset)], partial(_populate, [])
+        loop = MetaLoop([toolbox], plans, stopping.Generations(2))
+        if (reason := loop.search(populate, seed=0)) == "optimal":  # perhaps before any step
+            toolbox.unregister("bound")
+            reason = MetaLoop([toolbox], plans, stopping.Generations(2)).search(populate, seed=0)
+        if reason == "interrupt":
             raise KeyboardInterrupt
         miniature.details(loop.status().solution)
 

@@ -10,12 +10,26 @@ from contextvars import ContextVar
 _DEADLINE = ContextVar("deadline", default=math.inf)
 
 
+class Halt(BaseException):
+    """Unwinds a step when a limit is reached. No operator's ``except Exception`` can swallow it."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
 def out_of_time() -> bool:
     """Whether the run's time is up, so that an operator should return what it has.
 
     The run then ends. Use it for nothing else: the clock must not steer a search.
     """
     return time.time() >= _DEADLINE.get()
+
+
+def halt_if_out_of_time() -> None:
+    """For long work that has nothing to return early. The run must already have a solution."""
+    if out_of_time():
+        raise Halt("time_limit")
 
 
 @contextmanager

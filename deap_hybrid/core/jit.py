@@ -20,6 +20,11 @@ def inlined(function: F) -> F:
     return _compile(function, inline="always")
 
 
+def borrowing_kernel(function: F) -> F:
+    """A kernel that makes no arrays, and so is spared counting references to those it is passed."""
+    return _compile(function, _nrt=False)
+
+
 def reordering_kernel(function: F) -> F:
     """A kernel that may add floats in any order, which lets sums use SIMD lanes."""
     return _compile(function, fastmath={"reassoc", "nsz"})

@@ -10,7 +10,7 @@ from typing import Any
 from deap import tools
 from deap.base import Toolbox
 
-from deap_hybrid.core.deadline import ending_at, out_of_time
+from deap_hybrid.core.deadline import Halt, ending_at, halt_if_out_of_time
 from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual, as_values, like, rank
 from deap_hybrid.core.seeding import preserved_generators, reseed
@@ -21,7 +21,7 @@ from deap_hybrid.engine.interrupts import noting_interrupts
 from deap_hybrid.engine.islands import Island
 from deap_hybrid.engine.journal import Journal
 from deap_hybrid.engine.method import Plan, Proof, State
-from deap_hybrid.engine.monitor import Allowance, Halt, Kit, Monitor
+from deap_hybrid.engine.monitor import Allowance, Kit, Monitor
 from deap_hybrid.engine.steps import improved
 from deap_hybrid.engine.tally import Best, Tally, better
 from deap_hybrid.parallel import Map, courier_for
@@ -29,7 +29,8 @@ from deap_hybrid.stopping import Generations, Rule, Status, reaches
 
 Populate = Callable[[Toolbox], list[Individual]]
 
-IDLE_GENERATIONS = 200
+#: So many generations without a new point end a run that has no limit but its evaluations.
+IDLE_GENERATIONS = 25
 
 
 @storable
@@ -145,7 +146,8 @@ class MetaLoop:
         limits, logbook = self.limits, self.journal.logbook
         if min(limits.seconds, limits.generations) < math.inf or limits.evaluations == math.inf:
             return False
-        return not any(row["nevals"] for row in logbook[-1 : -IDLE_GENERATIONS - 1 : -1])
+        recent = logbook[-IDLE_GENERATIONS:]
+        return len(recent) == IDLE_GENERATIONS and not any(row["nevals"] for row in recent)
 
     def _next_generation(self) -> None:
         """With islands: all the generations up to the next migration."""
@@ -164,8 +166,7 @@ class MetaLoop:
         proof = run.proof
         if hasattr(self.toolbox, "bound") and last % interval == 0:
             proof, current[0] = self._prove(current[0], last)
-        if out_of_time():  # operators may have cut their work short, so this state is not kept
-            raise Halt("time_limit")
+        halt_if_out_of_time()  # operators may have cut their work short, so this state is not kept
 
         self.monitor.close_lineage()
         best, improved_at = self.tally.best, run.improved_at

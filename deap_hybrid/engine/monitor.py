@@ -9,6 +9,7 @@ from typing import Any
 
 from deap.base import Toolbox
 
+from deap_hybrid.core.deadline import Halt
 from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual, Values, as_values, genes_of, weighted
 from deap_hybrid.engine.method import Method, Returns
@@ -16,14 +17,6 @@ from deap_hybrid.engine.tally import Best, Genes, OperatorCost, Tally
 from deap_hybrid.engine.wiring import Function, wire
 from deap_hybrid.parallel import Courier, courier_for
 from deap_hybrid.stopping import reaches
-
-
-class Halt(BaseException):
-    """Unwinds a step when a limit is reached. No operator's ``except Exception`` can swallow it."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
 
 
 @dataclass(frozen=True)
@@ -76,7 +69,7 @@ class Monitor:
         def wrap(name: str, alias: Function) -> Function:
             timed = partial(self._timed, self.tally.costs.setdefault(name, OperatorCost()), alias)
             if name == "evaluate":
-                return partial(self._evaluate, timed, check)
+                return partial(self._evaluate, timed, check, getattr(source, "feasible", None))
             kind = kinds.get(name, Returns.OTHER)
             return timed if kind is Returns.OTHER else partial(self._vary, timed, check, name, kind)
 
@@ -98,11 +91,21 @@ class Monitor:
             cost.seconds += seconds - self._nested_seconds
             self._nested_seconds = outer + seconds
 
-    def _evaluate(self, evaluate: Function, check: Function | None, trial: Individual) -> Values:
+    def _evaluate(
+        self,
+        evaluate: Function,
+        check: Function | None,
+        feasible: Function | None,
+        trial: Individual,
+    ) -> Values:
         if not self._frugal:
             values = self._pay(evaluate, trial)
         elif (genes := tuple(genes_of(trial))) in self.kit.known:
             values = self.kit.known[genes]
+        elif feasible and not feasible(trial):
+            # Whatever operator made it, the objective never sees it, and it loses to any other.
+            model = trial if self.kit.model is None else self.kit.model
+            return tuple(-math.inf * weight for weight in model.fitness.weights)
         else:
             values = self.kit.known[genes] = self.tally.paid[genes] = self._pay(evaluate, trial)
         self._keep_if_best(trial, values, check)

@@ -12,14 +12,14 @@ def evaluated(toolbox: Toolbox, individual: Individual) -> Individual:
     return individual
 
 
-def improved(toolbox: Toolbox, individual: Individual) -> Individual:
-    """Apply the toolbox's ``improve``, if it has one, to a copy, and return the better of the two.
+def improved(toolbox: Toolbox, individual: Individual, alias: str = "improve") -> Individual:
+    """Apply a local search, if the toolbox has it, to a copy, and return the better of the two.
 
     ``evaluate`` has the last word, so a kernel written for another objective can do no harm.
     """
     evaluated(toolbox, individual)
-    if not hasattr(toolbox, "improve"):
+    if not hasattr(toolbox, alias):
         return individual
-    (candidate,) = toolbox.improve(toolbox.clone(individual))
+    (candidate,) = getattr(toolbox, alias)(toolbox.clone(individual))
     del candidate.fitness.values
     return candidate if evaluated(toolbox, candidate).fitness >= individual.fitness else individual
