@@ -24,12 +24,16 @@ __all__ = [
     "selDistinct",
 ]
 
+#: The paper's formula is meant for n up to 1,000. Far beyond, its population would fill the memory.
+MOST_GENES = 1_000_000
+
 
 def covering_size(n: int, k: int) -> int:
     """The paper's population size: whole groups that each hold every item, at least two."""
     group = math.ceil(n / k)
     log_subsets = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
-    return max(2, math.ceil(n / 100 * log_subsets / group)) * group
+    groups = min(math.ceil(n / 100 * log_subsets / group), MOST_GENES // n)
+    return max(2, groups) * group
 
 
 def initCoveringPopulation(

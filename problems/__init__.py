@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from deap_hybrid.problems.base import Problem
+    from deap_hybrid.problems.p_median import PMedian
     from deap_hybrid.problems.subset import Subset
 
-__all__ = ["Problem", "Subset"]
+__all__ = ["PMedian", "Problem", "Subset"]
 
 # Each is imported on first use, since most bring Numba or SciPy with them.
 _MODULES = {
