@@ -1,27 +1,8 @@
-"""Results in forms that people and programs can use."""
+"""Results in forms that people and programs can use: summaries, files and plots."""
 
-from typing import Any
+from deap_hybrid.reports.documents import as_json, read_solution
+from deap_hybrid.reports.files import write
+from deap_hybrid.reports.plots import plot
+from deap_hybrid.reports.text import summary
 
-from deap_hybrid.result import Result
-
-__all__ = ["as_json"]
-
-
-def as_json(result: Result) -> dict[str, Any]:
-    """The object that ``--json`` prints."""
-    figures = (
-        "bound",
-        "gap",
-        "status",
-        "stopped_by",
-        "seed",
-        "generations",
-        "evaluations",
-        "seconds",
-    )
-    return {
-        "problem": "custom",
-        "objective": result.objective,
-        "solution": {"x": result.solution},
-        **{name: getattr(result, name) for name in figures},
-    }
+__all__ = ["as_json", "plot", "read_solution", "summary", "write"]

@@ -1,0 +1,164 @@
+"""Maps of sites with their clients, and of hubs with their nodes, on Matplotlib axes."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
+
+from deap_hybrid.core.checks import Floats
+from deap_hybrid.reports.charts import FONT_SIZE, STRONG, label, legend, name_axes
+from deap_hybrid.reports.view import Name, named
+from deap_hybrid.reports.wording import number
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.hub_location import HubLocation
+    from deap_hybrid.problems.p_median import PMedian
+
+MOST_NAMES = 40
+#: Beyond this many points, lines to them would only hide them.
+CROWD = 3000
+LANDMARKS = 300
+
+
+def service_map(axes: Axes, problem: "PMedian", sites: list[int], assignment: Any) -> None:
+    """Either the clients or the sites may lack points."""
+    clients, candidates = _plane(
+        axes, problem.geographic, problem.client_points, problem.site_points
+    )
+    centres = None if candidates is None else candidates[sites]
+    groups, handles = np.searchsorted(sites, assignment), []
+    names = named(problem.site_names, sites)
+    colours = STRONG[np.arange(len(sites)) % len(STRONG)] if centres is None else _colours(centres)
+    if clients is not None:
+        _members(axes, clients, problem.weights, colours[groups])
+        handles.append(_key("client", "o"))
+    if candidates is not None and not np.array_equal(candidates, clients):
+        closed = np.delete(candidates, sites, axis=0)
+        size = min(25, 5000 / len(candidates))
+        axes.scatter(*closed.T, size, "white", marker="s", edgecolors="0.5", linewidths=size / 30)
+        handles.append(_key("closed site", "s", "white"))
+    if centres is not None:
+        _centres(axes, centres, colours, names)
+        handles.append(_key("open site", "s"))
+    if clients is not None and centres is not None:
+        _spokes(axes, clients, centres[groups], colours[groups])
+    elif clients is not None:
+        served = np.unique(groups)
+        _name(axes, np.array([clients[groups == g].mean(0) for g in served]), named(names, served))
+    legend(axes, handles)
+
+
+def hub_map(
+    axes: Axes,
+    problem: "HubLocation",
+    hubs: list[int],
+    assignment: Any,
+    links: Mapping[tuple[int, int], float],
+) -> None:
+    if problem.points is None:
+        (points,) = _plane(axes, False, _positions(problem.distances))
+        axes.set(xticks=[], yticks=[], xlabel="positions estimated from the distances", ylabel="")
+    else:
+        (points,) = _plane(axes, problem.geographic, problem.points)
+    colours, groups = _colours(points[hubs]), np.searchsorted(hubs, assignment)
+    _trunks(axes, points, links)
+    _spokes(axes, points, points[assignment], colours[groups])
+    _members(axes, points, problem.flows.sum(0) + problem.flows.sum(1), colours[groups])
+    _centres(axes, points[hubs], colours, named(problem.names, hubs))
+    if len(points) <= MOST_NAMES:
+        others = np.delete(np.arange(len(points)), hubs)
+        _name(axes, points[others], named(problem.names, others), size=FONT_SIZE - 1, color="0.3")
+    trunk = Line2D([], [], color="0.3", linewidth=3, alpha=0.5, label="flow between hubs")
+    legend(axes, [_key("node", "o"), _key("hub", "s"), trunk])
+
+
+def _plane(axes: Axes, geographic: bool, *point_sets: Floats | None) -> list[Any]:
+    """Set up the axes for these points, and return them as x and y."""
+    name_axes(axes, *(("longitude", "latitude") if geographic else ("x", "y")))
+    if not geographic:
+        axes.set_aspect("equal", adjustable="datalim")
+        return list(point_sets)
+    latitudes, longitudes = np.vstack([each for each in point_sets if each is not None]).T
+    middle = np.clip((latitudes.min() + latitudes.max()) / 2, -80, 80)
+    axes.set_aspect(1 / math.cos(math.radians(middle)), adjustable="datalim")
+    # Places on both sides of the date line belong together.
+    west = 0 if np.ptp(longitudes % 360) + 90 < np.ptp(longitudes) else -180
+    if west == 0:
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: number((x + 180) % 360 - 180)))
+    return [
+        None if each is None else np.column_stack([(each[:, 1] - west) % 360 + west, each[:, 0]])
+        for each in point_sets
+    ]
+
+
+def _positions(distances: Floats) -> Floats:
+    """Points about these distances apart, by classical scaling on a sample of landmarks."""
+    sample = distances[:, :: math.ceil(len(distances) / LANDMARKS)]
+    squares = np.minimum(sample, sample[np.isfinite(sample)].max()) ** 2
+    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    points = (vectors * np.sqrt(values))[:, :2]
+    return np.pad(points, [(0, 0), (0, 2 - points.shape[1])])
+
+
+def _colours(centres: Floats) -> Any:
+    """Give each centre the colour whose nearest holder is furthest away, so neighbours differ."""
+    nearest, picks = np.full((len(STRONG), len(centres)), np.inf), []
+    for place, centre in enumerate(centres):
+        picks.append(pick := nearest[:, place].argmax())
+        nearest[pick] = np.minimum(nearest[pick], np.hypot(*(centres - centre).T))
+    return STRONG[picks]
+
+
+def _members(axes: Axes, points: Floats, weights: Floats, colours: Any) -> None:
+    """Dots whose area follows the weight, within limits."""
+    usual = np.clip(12000 / len(points), 1, 36)
+    sizes = usual * np.clip(weights / (weights.mean() or 1), 0.3, 8)
+    is_crowd = len(points) > CROWD
+    axes.scatter(*points.T, sizes, colours, alpha=0.75, linewidths=0, rasterized=is_crowd)
+
+
+def _spokes(axes: Axes, points: Floats, centres: Floats, colours: Any) -> None:
+    if len(points) <= CROWD:
+        lines = list(np.stack([points, centres], axis=1))
+        width = 0.9 if len(points) <= 100 else 0.4
+        axes.add_collection(LineCollection(lines, colors=colours, lw=width, alpha=0.6, zorder=0))
+
+
+def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) -> None:
+    """Lines between hubs, as wide as the flow both ways."""
+    flows: dict[tuple[int, ...], float] = Counter()
+    for link, flow in links.items():
+        flows[tuple(sorted(link))] += flow
+    if flows:
+        shares = np.array(list(flows.values())) / max(flows.values())
+        widths = 0.2 + shares * (5 if len(flows) <= 50 else 2.5)
+        lines = [points[list(link)] for link in flows]
+        alpha = 0.05 + 0.45 * shares if len(flows) > 50 else 0.4
+        axes.add_collection(LineCollection(lines, colors="0.3", lw=widths, alpha=alpha, zorder=0))
+
+
+def _centres(axes: Axes, points: Floats, colours: Any, names: Sequence[Name]) -> None:
+    size = np.clip(3000 / len(points), 4, 70)
+    edge = 1 if size > 20 else 0.4
+    axes.scatter(*points.T, size, colours, marker="s", edgecolors="black", lw=edge, zorder=3)
+    _name(axes, points, names, weight="bold")
+
+
+def _name(axes: Axes, points: Floats, names: Sequence[Name], **style: Any) -> None:
+    halo = [withStroke(linewidth=2.5, foreground="white")]
+    style = {"size": FONT_SIZE, "ha": "center", "path_effects": halo, "zorder": 4, **style}
+    for point, name in zip(points, names, strict=True) if len(names) <= MOST_NAMES else ():
+        axes.annotate(label(name), point, (0, 7), textcoords="offset points", **style)
+
+
+def _key(text: str, marker: str, colour: str = "0.6") -> Line2D:
+    edge = "none" if marker == "o" else "black"
+    return Line2D([], [], marker=marker, linestyle="", color=colour, mec=edge, label=text)
