@@ -2,8 +2,9 @@
 
 import json
 import os
+import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,7 @@ from deap_hybrid import InputError, Result, reports
 from deap_hybrid.problems.base import Problem
 from deap_hybrid.reports.files import check_output
 from deap_hybrid.reports.plots import check_plot
+from deap_hybrid.reports.text import WIDTH
 
 
 @dataclass(frozen=True)
@@ -44,34 +46,42 @@ class Outputs:
             check_plot(path)
 
     def deliver(self, result: Result) -> bool:
-        """Print and write, each even if another fails, and tell whether all went well."""
-        tasks = [partial(self._print, result)]
-        tasks += [partial(reports.write, result, path, custom=self.custom) for path in self.files]
-        tasks += [partial(reports.plot, result, path) for path in self.plots]
-        delivered = True
-        for task in tasks:
-            try:
-                task()
-            except (InputError, BrokenPipeError) as error:
-                delivered = False
-                if isinstance(error, InputError):  # a reader such as `head` left on purpose
-                    complain(str(error))
-        return delivered
+        """Print, write and draw, each even if another fails, and tell whether all went well."""
+        printed = _succeeds(_print, self._json(result) if self.as_json else _summary(result))
+        write = partial(reports.write, result, custom=self.custom)
+        written = [_succeeds(write, path) for path in self.files]
+        if not all(written) and not (printed and self.as_json):
+            # A summary leaves out most of a large solution, and --initial cannot read it.
+            click.echo(f"So that it is not lost, the result is:\n{self._json(result)}", err=True)
+        drawn = [_succeeds(reports.plot, result, path) for path in self.plots]
+        return all([printed, *written, *drawn])
 
-    def _print(self, result: Result) -> None:
-        if self.as_json:
-            text = json.dumps(reports.as_json(result, custom=self.custom), allow_nan=False)
-        else:
-            encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-            text = reports.summary(result).encode(encoding, "backslashreplace").decode(encoding)
-        try:
-            click.echo(text)
-        except OSError as error:
-            # Python would try the unwritten text again at exit, and report that too.
-            sys.stdout = None
-            if isinstance(error, BrokenPipeError):
-                raise
+    def _json(self, result: Result) -> str:
+        return json.dumps(reports.as_json(result, custom=self.custom), allow_nan=False)
+
+
+def _summary(result: Result) -> str:
+    is_terminal = sys.stdout and sys.stdout.isatty()
+    return reports.summary(result, shutil.get_terminal_size().columns if is_terminal else WIDTH)
+
+
+def _print(text: str) -> None:
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    try:
+        click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+    except OSError as error:
+        sys.stdout = None  # or Python would try the unwritten text again at exit, and report that
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has seen enough
             raise InputError(f"Cannot print the result: {error.strerror}.") from None
+
+
+def _succeeds(task: Callable[..., object], *arguments: object) -> bool:
+    try:
+        task(*arguments)
+    except InputError as error:
+        complain(str(error))
+        return False
+    return True
 
 
 def complain(message: str) -> None:

@@ -1,23 +1,22 @@
-"""What all ``solve`` commands share: their options, the run and the exit status."""
+"""What all ``solve`` commands share: their options and the course of a run."""
 
 import logging
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from deap_hybrid import InfeasibleError, InputError, Result, WorkerError, reports, solve
+from deap_hybrid import Result, reports, solve
+from deap_hybrid.command.failures import FAILED, INTERRUPTED, SOLVED, explain
 from deap_hybrid.command.outputs import Outputs, complain, output_diverted
 from deap_hybrid.problems.base import PRESETS, Problem
 
 FILE = click.Path(path_type=Path)
-SOLVED, FAILED, INTERRUPTED = 0, 1, 130
-#: The errors that are not bugs, and so show no traceback.
-EXIT_STATUS = {InputError: 2, InfeasibleError: 3, WorkerError: FAILED, MemoryError: FAILED}
 
 
 def _common_options() -> list[click.Parameter]:
@@ -76,21 +75,21 @@ def _inputs(options: dict[str, Any]) -> list[Path]:
 def _run(
     load: Callable[[], Problem], inputs: list[Path], outputs: Outputs, quiet: bool, **options: Any
 ) -> int:
-    _show_notes(quiet)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     result = None
     try:
-        outputs.check_apart(inputs, options["checkpoint"])
-        result = _search(load, outputs, progress=False if quiet else None, **options)
-        if not outputs.deliver(result):
-            return FAILED
-        return INTERRUPTED if result.stopped_by == "interrupt" else SOLVED
+        with _notes_shown(quiet), _termination_interrupting():
+            outputs.check_apart(inputs, options["checkpoint"])
+            result = _search(load, outputs, progress=False if quiet else None, **options)
+            delivered = outputs.deliver(result)
     except KeyboardInterrupt:
         complain(f"Interrupted before {'all was written' if result else 'there was a solution'}.")
         return INTERRUPTED
-    except tuple(EXIT_STATUS) as error:
-        complain(_message(error))
-        return next(status for kind, status in EXIT_STATUS.items() if isinstance(error, kind))
+    except Exception as error:
+        if not (failure := explain(error, inputs)):
+            raise
+        complain(failure[0])
+        return failure[1]
+    return INTERRUPTED if result.stopped_by == "interrupt" else SOLVED if delivered else FAILED
 
 
 def _search(
@@ -108,14 +107,25 @@ def _search(
         raise
 
 
-def _message(error: BaseException) -> str:
-    text = f"Out of memory. {error}".strip() if isinstance(error, MemoryError) else str(error)
-    # The notes name the point at which an objective failed; one of them is only for programs.
-    notes = [note for note in getattr(error, "__notes__", ()) if "`result`" not in note]
-    return " ".join([text, *notes])
-
-
-def _show_notes(quiet: bool) -> None:
-    logger = logging.getLogger("deap_hybrid")
-    logger.handlers = [logging.StreamHandler(sys.stderr)]
+@contextmanager
+def _notes_shown(quiet: bool) -> Iterator[None]:
+    logger, handler = logging.getLogger("deap_hybrid"), logging.StreamHandler()
+    logger.addHandler(handler)
     logger.setLevel(logging.ERROR if quiet else logging.INFO)
+    logger.propagate = False  # a model that sets up logging would show each note again
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
+        logger.propagate = True
+
+
+@contextmanager
+def _termination_interrupting() -> Iterator[None]:
+    """Let SIGTERM, which job schedulers send, end a run as Ctrl-C does."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -50,8 +50,9 @@ def convergence(axes: Axes, result: Result) -> None:
     changes = np.flatnonzero(np.diff(best, prepend=math.nan)).tolist()
     axes.step(seconds, best, where="post", color=BLUE, marker=".", markevery=changes)
     if result.bound is not None and math.isfinite(result.bound):
-        line = axes.axhline(result.bound, color="0.4", linestyle="--", linewidth=1, label="bound")
-        axes.legend(handles=[line], frameon=False, fontsize=FONT_SIZE, loc="center right")
+        axes.axhline(result.bound, color="0.4", linestyle="--", linewidth=1)
+        beside = axes.get_yaxis_transform()
+        axes.text(1, result.bound, " bound", transform=beside, va="center", size=FONT_SIZE)
     axes.margins(y=0.12)
     axes.set_xlim(left=0)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=all(value % 1 == 0 for value in best)))

@@ -1,16 +1,14 @@
 """The summary that the command prints."""
 
-import textwrap
+import io
 from typing import Any
 
-from rich.cells import cell_len
-
-from deap_hybrid.reports.view import LONGEST_NAME, Table, View, rows_of
+from deap_hybrid.reports.view import Table, View, rows_of
 from deap_hybrid.reports.views import view_of
 from deap_hybrid.reports.wording import counted, number, percent, printable
 from deap_hybrid.result import Result
 
-WIDTH = 100
+WIDTH, NARROWEST = 100, 50
 MOST_ROWS = 20
 REASONS = {
     "optimal": "at a proved optimum",
@@ -26,7 +24,7 @@ REASONS = {
 }
 
 
-def summary(result: Result) -> str:
+def summary(result: Result, width: int = WIDTH) -> str:
     """A short account of a run and its solution, under the input's names."""
     view = view_of(result.problem)
     reason = REASONS.get(result.stopped_by, f"by {result.stopped_by}")
@@ -38,8 +36,11 @@ def summary(result: Result) -> str:
         "Seed": str(result.seed),
         **view.facts(result),
     }
-    table = view.overview(result)
-    return "\n".join([*_labelled(facts), *(["", *_aligned(table)] if table else [])])
+    width = max(width, NARROWEST)
+    parts = [_laid_out({"label": list(facts), "fact": list(facts.values())}, width, headed=False)]
+    if table := view.overview(result):
+        parts.append(_first_rows(table, width))
+    return "\n\n".join(parts)
 
 
 def _objective(view: View[Any], result: Result) -> dict[str, str]:
@@ -63,34 +64,40 @@ def _bound(result: Result) -> str:
     return number(result.bound) + ("" if result.gap is None else f", gap {percent(result.gap)}")
 
 
-def _labelled(facts: dict[str, str]) -> list[str]:
-    indent = max(map(len, facts)) + 2
-    wrapper = textwrap.TextWrapper(WIDTH, subsequent_indent=" " * indent, break_on_hyphens=False)
-    return [wrapper.fill(label.ljust(indent) + text) for label, text in facts.items()]
-
-
-def _aligned(table: Table) -> list[str]:
+def _first_rows(table: Table, width: int) -> str:
     count = len(next(iter(table.values())))
     # A line that says how many rows are left out should save more than one or two.
-    shown = count if count <= MOST_ROWS + 5 else MOST_ROWS
-    columns = {heading: _column(heading, cells[:shown]) for heading, cells in table.items()}
-    lines = ["  ".join(row).rstrip() for row in rows_of(columns)]
-    return lines if shown == count else [*lines, f"... and {count - shown} more rows"]
+    if count <= MOST_ROWS + 5:
+        return _laid_out(table, width)
+    first = {heading: cells[:MOST_ROWS] for heading, cells in table.items()}
+    return f"{_laid_out(first, width)}\n... and {count - MOST_ROWS} more rows"
 
 
-def _column(heading: str, cells: list[Any]) -> list[str]:
-    is_text = any(isinstance(cell, str) for cell in cells)
-    texts = [heading.replace("_", " "), *(_cell(cell, cells) for cell in cells)]
-    width = max(map(cell_len, texts))
-    pads = [" " * (width - cell_len(text)) for text in texts]
-    return [text + pad if is_text else pad + text for text, pad in zip(texts, pads, strict=True)]
+def _laid_out(table: Table, width: int, headed: bool = True) -> str:
+    from rich.console import Console
+    from rich.table import Table as Grid
+
+    grid = Grid(box=None, pad_edge=False, show_header=headed)
+    for heading, cells in table.items():
+        is_text = any(isinstance(cell, str) for cell in cells)
+        justify: Any = "left" if is_text else "right"
+        grid.add_column(heading.replace("_", " "), justify=justify, overflow="fold")
+    for row in rows_of({heading: _texts(cells) for heading, cells in table.items()}):
+        grid.add_row(*row)
+    # Names stay as they are, whatever brackets and colons they have.
+    console = Console(file=io.StringIO(), width=width, markup=False, emoji=False)
+    lines = console.render_lines(grid)
+    return "\n".join("".join(piece.text for piece in line).rstrip() for line in lines)
 
 
-def _cell(cell: Any, column: list[Any]) -> str:
-    if not isinstance(cell, float):
-        return "-" if cell is None else printable(cell, LONGEST_NAME + 20)
+def _texts(cells: list[Any]) -> list[str]:
     # The same decimals all the way down, unless that would hide small numbers.
-    numbers = [abs(value) for value in column if value is not None]
-    if all(value % 1 == 0 for value in numbers) or not 1 <= max(numbers) < 1e15:
-        return number(cell, digits=4)
-    return f"{cell:.2f}"
+    numbers = [abs(cell) for cell in cells if isinstance(cell, float)]
+    is_even = any(value % 1 for value in numbers) and 1 <= max(numbers) < 1e15
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, float):
+            return f"{cell:.2f}" if is_even else number(cell, digits=4)
+        return "-" if cell is None else printable(cell)
+
+    return list(map(text, cells))
