@@ -21,9 +21,8 @@ STRONG = colormaps["tab20"](np.arange(0, 20, 2))
 PALE = colormaps["tab20"](np.arange(1, 20, 2))
 BLUE, RED, GREY = "tab:blue", "tab:red", "0.93"
 FONT_SIZE = 8
-#: About the width of a letter, in inches.
-LETTER = 0.075
-MOST_TICKS = 60
+#: About the inches that a letter needs across, and a row's name down.
+LETTER, LINE = 0.075, 0.15
 
 
 def label(name: Name, most: int = 28) -> str:
@@ -63,7 +62,7 @@ def convergence(axes: Axes, result: Result) -> None:
 def load_bars(axes: Axes, names: Sequence[Name], loads: Sequence[float]) -> None:
     places = np.arange(len(names))
     _bars(axes, places, np.zeros(len(names)), np.array(loads), BLUE)
-    _name_rows(axes, names, most=30)
+    _name_rows(axes, names)
     name_axes(axes, "load", "site")
 
 
@@ -150,14 +149,14 @@ def _write_within(axes: Axes, name: Name, x: float, y: float, inches: float, **s
     return bool(fits)
 
 
-def _name_rows(axes: Axes, names: Sequence[Name], most: int = MOST_TICKS) -> None:
-    _name_ticks(axes.yaxis, names, most=most)
+def _name_rows(axes: Axes, names: Sequence[Name]) -> None:
+    _name_ticks(axes.yaxis, names)
     axes.set_ylim(len(names) - 0.4, -0.6)
 
 
-def _name_ticks(
-    axis: Axis, names: Sequence[Name], length: int = 28, most: int = MOST_TICKS
-) -> None:
+def _name_ticks(axis: Axis, names: Sequence[Name], length: int = 28) -> None:
+    """As many rows as there is height for."""
+    most = axis.figure.bbox.height / axis.figure.dpi / LINE
     places = range(0, len(names), math.ceil(len(names) / most))
     axis.set_ticks(places, [label(names[place], length) for place in places])
 

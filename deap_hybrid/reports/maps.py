@@ -49,6 +49,7 @@ def service_map(axes: Axes, problem: "PMedian", sites: list[int], assignment: An
         handles.append(_key("open site", "s"))
     if clients is not None and centres is not None:
         _spokes(axes, clients, centres[groups], colours[groups])
+        _name_members(axes, clients, problem.client_names, centres[groups])
     elif clients is not None:
         served = np.unique(groups)
         _name(axes, np.array([clients[groups == g].mean(0) for g in served]), named(names, served))
@@ -72,9 +73,7 @@ def hub_map(
     _spokes(axes, points, points[assignment], colours[groups])
     _members(axes, points, problem.flows.sum(0) + problem.flows.sum(1), colours[groups])
     _centres(axes, points[hubs], colours, named(problem.names, hubs))
-    if len(points) <= MOST_NAMES:
-        others = np.delete(np.arange(len(points)), hubs)
-        _name(axes, points[others], named(problem.names, others), size=FONT_SIZE - 1, color="0.3")
+    _name_members(axes, points, problem.names, points[assignment])
     trunk = Line2D([], [], color="0.3", linewidth=3, alpha=0.5, label="flow between hubs")
     legend(axes, [_key("node", "o"), _key("hub", "s"), trunk])
 
@@ -150,6 +149,13 @@ def _centres(axes: Axes, points: Floats, colours: Any, names: Sequence[Name]) ->
     edge = 1 if size > 20 else 0.4
     axes.scatter(*points.T, size, colours, marker="s", edgecolors="black", lw=edge, zorder=3)
     _name(axes, points, names, weight="bold")
+
+
+def _name_members(axes: Axes, points: Floats, names: Sequence[Name], centres: Floats) -> None:
+    """On a small map, and only where the name of a centre does not stand."""
+    if len(points) <= MOST_NAMES:
+        apart = np.flatnonzero((points != centres).any(axis=1))
+        _name(axes, points[apart], named(names, apart), size=FONT_SIZE - 1, color="0.3")
 
 
 def _name(axes: Axes, points: Floats, names: Sequence[Name], **style: Any) -> None:

@@ -50,8 +50,11 @@ class FlowShopView(OrderView["FlowShop"]):
     main_table = "operations"
 
     def totals(self, result: Result) -> dict[str, float]:
-        totals, best_known = {"makespan": np.max(result.details.ends)}, self.problem.best_known
-        return totals if best_known is None else {**totals, "best_known": best_known}
+        makespan, best_known = np.max(result.details.ends), self.problem.best_known
+        if not best_known:
+            return {"makespan": makespan}
+        gap = (makespan - best_known) / best_known
+        return {"makespan": makespan, "best_known": best_known, "gap_to_best_known": gap}
 
     def tables(self, result: Result) -> dict[str, Table]:
         machines, order = self.problem.machine_names, result.solution
@@ -69,7 +72,7 @@ class FlowShopView(OrderView["FlowShop"]):
         facts, best_known = super().facts(result), self.problem.best_known
         if not best_known:
             return facts
-        gap = self.totals(result)["makespan"] / best_known - 1
+        gap = self.totals(result)["gap_to_best_known"]
         side = f"{percent(abs(gap))} {'above' if gap > 0 else 'below'}" if gap else "equal to"
         return {"Best known": f"{number(best_known)}; this makespan is {side} it", **facts}
 
