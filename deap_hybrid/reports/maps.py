@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from deap_hybrid.core.checks import Floats
@@ -64,7 +63,7 @@ def hub_map(
     links: Mapping[tuple[int, int], float],
 ) -> None:
     if problem.points is None:
-        (points,) = _plane(axes, False, _positions(problem.distances))
+        (points,) = _plane(axes, False, estimated_positions(problem.distances))
         axes.set(xticks=[], yticks=[], xlabel="positions estimated from the distances", ylabel="")
     else:
         (points,) = _plane(axes, problem.geographic, problem.points)
@@ -97,7 +96,7 @@ def _plane(axes: Axes, geographic: bool, *point_sets: Floats | None) -> list[Any
     ]
 
 
-def _positions(distances: Floats) -> Floats:
+def estimated_positions(distances: Floats) -> Floats:
     """Points about these distances apart, by classical scaling on a sample of landmarks."""
     sample = distances[:, :: math.ceil(len(distances) / LANDMARKS)]
     squares = np.minimum(sample, sample[np.isfinite(sample)].max()) ** 2
@@ -159,8 +158,8 @@ def _name_members(axes: Axes, points: Floats, names: Sequence[Name], centres: Fl
 
 
 def _name(axes: Axes, points: Floats, names: Sequence[Name], **style: Any) -> None:
-    halo = [withStroke(linewidth=2.5, foreground="white")]
-    style = {"size": FONT_SIZE, "ha": "center", "path_effects": halo, "zorder": 4, **style}
+    backing = {"color": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
+    style = {"size": FONT_SIZE, "ha": "center", "bbox": backing, "zorder": 4, **style}
     for point, name in zip(points, names, strict=True) if len(names) <= MOST_NAMES else ():
         axes.annotate(label(name), point, (0, 7), textcoords="offset points", **style)
 
