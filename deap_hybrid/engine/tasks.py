@@ -2,20 +2,26 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 from deap.base import Toolbox
 
-from deap_hybrid.core.deadline import ending_at
+from deap_hybrid.core.deadline import Halt, ending_at, halt_if_out_of_time
+from deap_hybrid.core.individuals import Values
 from deap_hybrid.core.seeding import draw_seed, reseed
-from deap_hybrid.engine.monitor import Allowance, Halt, Kit, Monitor
-from deap_hybrid.engine.tally import Best, Tally
+from deap_hybrid.engine.monitor import Allowance, Kit, Monitor
+from deap_hybrid.engine.tally import Best, Genes, Tally
 from deap_hybrid.parallel import Courier, Failure
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+#: So many of the points that a frugal method paid for last go along with each batch.
+RECENT_POINTS = 500
 
 # Tasks seed the global generators, so those that a map runs on threads must take turns.
 _GENERATORS = threading.RLock()
@@ -28,12 +34,23 @@ class Task(NamedTuple):
     seed: int
 
 
+class Order(NamedTuple):
+    """A batch of tasks, and what a worker must know of the run so far."""
+
+    tasks: Sequence[Task]
+    allowance: Allowance
+    best: Best | None
+    news: dict[Genes, Values]
+    is_first: bool
+
+
 @dataclass
 class Outcome:
     """What a batch of tasks sends back. The results end where it halted or failed."""
 
     results: list[Any]
     tally: Tally
+    seconds: float = 0.0
     halted: str | None = None
     failure: Failure | None = None
 
@@ -53,7 +70,7 @@ def run_tasks(monitor: Monitor, tasks: Sequence[Task]) -> list[Any]:
     courier, monitor.courier = monitor.courier, None
     try:
         if courier and tasks:
-            results = _run_elsewhere(monitor, courier, tasks)
+            results = _run_where_quickest(monitor, courier, tasks)
         else:
             results = [_run_here(monitor, task) for task in tasks]
     finally:
@@ -69,42 +86,66 @@ def _run_here(monitor: Monitor, task: Task) -> Any:
     return result
 
 
-def _run_elsewhere(monitor: Monitor, courier: Courier, tasks: Sequence[Task]) -> list[Any]:
-    batches = courier.batches(tasks)
+def _run_where_quickest(monitor: Monitor, courier: Courier, tasks: Sequence[Task]) -> list[Any]:
+    function = getattr(tasks[0].function, "func", tasks[0].function)
+    kind = getattr(function, "__qualname__", "")
+    if batches := courier.batches(kind, tasks, monitor.allowance.deadline):
+        results, seconds = _run_elsewhere(monitor, courier, batches)
+    else:
+        started = time.perf_counter()
+        results = [_run_here(monitor, task) for task in tasks]
+        seconds = time.perf_counter() - started
+    courier.note_time(kind, seconds / len(tasks))
+    return results
+
+
+def _run_elsewhere(
+    monitor: Monitor, courier: Courier, batches: list[Sequence[Task]]
+) -> tuple[list[Any], float]:
+    """The results of all batches, and the time that the workers spent on them."""
     # The batches split the evaluations that are left, so that together they cannot overspend.
     left = monitor.allowance.evaluations - monitor.tally.evaluations
     share = left // len(batches) if math.isfinite(left) else left
-    allowance = replace(monitor.allowance, evaluations=share)
-    orders = [(batch, allowance, monitor.tally.best) for batch in batches]
-    outcomes: list[Outcome] = courier.deliver(_run_batch, orders)
-
-    for outcome in outcomes:
+    allowance, known = replace(monitor.allowance, evaluations=share), monitor.kit.known
+    news = dict(islice(reversed(known.items()), RECENT_POINTS))
+    orders = [
+        Order(batch, allowance, monitor.tally.best, news, is_first=batch is batches[0])
+        for batch in batches
+    ]
+    outcomes: list[Outcome] = []
+    for outcome in courier.deliver(_run_batch, orders):
         monitor.tally.add(outcome.tally)
-        monitor.kit.known.update(outcome.tally.paid)
-    for outcome in outcomes:
+        known.update(outcome.tally.paid)
         if outcome.failure:
             raise outcome.failure.error()
+        outcomes.append(outcome)
+    for outcome in outcomes:
         if outcome.halted not in (None, "evaluations"):
             raise Halt(outcome.halted)
+
     results = []
     for batch, outcome in zip(batches, outcomes, strict=True):
         # A batch that used up its share is finished here, on what the others left over.
         unfinished = batch[len(outcome.results) :]
         results += outcome.results + [_run_here(monitor, task) for task in unfinished]
-    return results
+    return results, sum(outcome.seconds for outcome in outcomes)
 
 
-def _run_batch(kit: Kit, order: tuple[Sequence[Task], Allowance, Best | None]) -> Outcome:
-    batch, allowance, best = order
-    monitor = Monitor(kit, allowance)
-    monitor.tally.best = best
+def _run_batch(kit: Kit, order: Order) -> Outcome:
+    monitor = Monitor(kit, order.allowance)
+    monitor.tally.best = order.best
     outcome = Outcome([], monitor.tally)
     try:
-        with _GENERATORS, ending_at(allowance.deadline):
-            for task in batch:
+        with _GENERATORS, ending_at(order.allowance.deadline):
+            if not order.is_first:  # one batch is enough to make sure of a solution
+                halt_if_out_of_time()
+            kit.known.update(order.news)
+            started = time.perf_counter()
+            for task in order.tasks:
                 outcome.results.append(_run_here(monitor, task))
+            outcome.seconds = time.perf_counter() - started
     except Halt as halt:
         outcome.halted = halt.reason
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         outcome.failure = Failure.of(error)
     return outcome

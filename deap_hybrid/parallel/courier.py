@@ -1,25 +1,38 @@
 """Sending work through any order-keeping map, with the run's constant data sent only once."""
 
 import math
-import os
 import time
 import uuid
 import weakref
-from collections.abc import Callable, Iterable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from deap import creator
+
 from deap_hybrid.core.errors import InputError, WorkerError
-from deap_hybrid.parallel.packing import pack, unpack
+from deap_hybrid.parallel.hosts import core_count
+from deap_hybrid.parallel.packing import Failure, created_classes, pack, unpack
 
 T = TypeVar("T")
 Map: TypeAlias = Callable[..., Iterable[Any]]
 
 #: Tasks are batched until they take about this long, many times the cost of sending one.
-BATCH_SECONDS = 0.02
+BATCH_SECONDS = 0.03
+#: Tasks stay in this process unless the workers would save more than the trip costs.
+TRIP_SECONDS = 0.002
 
 # The constant data of runs that started in this process, and of the last run that it worked for.
 _OWN: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
 _RECEIVED: dict[str, Any] = {}
+
+
+class Crew(ABC):
+    """A map that starts its own workers, and so can give each the cargo as it joins."""
+
+    @abstractmethod
+    def muster(self, cargo: Callable[[], bytes], seconds_left: float) -> bool:
+        """Start the workers if need be, and tell whether they can take tasks."""
 
 
 class Parcel(NamedTuple):
@@ -29,62 +42,113 @@ class Parcel(NamedTuple):
 
 
 class Courier:
-    """Runs ``function(cargo, order)`` through a map, where `cargo` is the same for a whole run."""
+    """Runs ``function(cargo, order)`` through a map, where `cargo` is the same for a whole run.
+
+    It times the tasks of each kind. That decides where and in what batches they run, and no more.
+    """
 
     def __init__(self, map_: Map, cargo: Any) -> None:
         self._map, self._cargo = map_, cargo
         self._key = uuid.uuid4().hex
-        self._packed_cargo: bytes | None = None
-        self._task_count = 0
-        self._task_seconds = math.inf
+        self._task_seconds: dict[str, float] = {}
         _OWN[self._key] = cargo
 
-    def batches(self, tasks: Sequence[T]) -> list[Sequence[T]]:
-        """Group short tasks, but not so far that a worker would be left without any."""
-        self._task_count = len(tasks)
-        most = math.ceil(len(tasks) / (os.cpu_count() or 1))
-        size = max(1, min(most, int(BATCH_SECONDS / self._task_seconds)))
-        return [tasks[start : start + size] for start in range(0, len(tasks), size)]
+    def batches(self, kind: str, tasks: Sequence[T], deadline: float) -> list[Sequence[T]]:
+        """Group short tasks, but leave no worker without any. Empty if they had better stay."""
+        seconds_left = deadline - time.time()
+        if isinstance(self._map, Crew) and not self._map.muster(self._packed_cargo, seconds_left):
+            return []
+        if kind not in self._task_seconds:
+            return [[task] for task in tasks]
+        seconds, width = self._task_seconds[kind], self._width()
+        each = math.ceil(len(tasks) / width)
+        if (len(tasks) - each) * seconds < TRIP_SECONDS:
+            return []
+        rounds = math.ceil(each * seconds / BATCH_SECONDS)
+        count = min(len(tasks), rounds * width)
+        edges = [len(tasks) * part // count for part in range(count + 1)]
+        return [tasks[edges[part] : edges[part + 1]] for part in range(count)]
 
-    def deliver(self, function: Callable[[Any, T], Any], orders: Sequence[T]) -> list[Any]:
-        works = [_pack_or_refuse((function, order)) for order in orders]
-        answers = self._send(works, None)
-        if missed := [place for place, answer in enumerate(answers) if answer is None]:
-            self._packed_cargo = self._packed_cargo or _pack_or_refuse(self._cargo)
-            again = self._send([works[place] for place in missed], self._packed_cargo)
-            for place, answer in zip(missed, again, strict=True):
-                answers[place] = answer
-        results, seconds = zip(*map(unpack, answers), strict=True)
-        self._task_seconds = max(sum(seconds) / self._task_count, 1e-6)
-        return list(results)
+    def note_time(self, kind: str, task_seconds: float) -> None:
+        earlier = self._task_seconds.get(kind, task_seconds)
+        self._task_seconds[kind] = max((earlier + task_seconds) / 2, 1e-7)
 
-    def _send(self, works: list[bytes], cargo: bytes | None) -> list[Any]:
-        answers = list(self._map(open_parcel, [Parcel(self._key, cargo, work) for work in works]))
-        if len(answers) != len(works):
-            raise InputError(f"'map' returned {len(answers)} results for {len(works)} tasks.")
-        return answers
+    def deliver(self, function: Callable[[Any, T], Any], orders: Sequence[T]) -> Iterator[Any]:
+        """Yield the results in order. What a process could not do without the cargo goes again."""
+        works = {place: _pack_or_refuse((function, order)) for place, order in enumerate(orders)}
+        answers: dict[int, bytes | Failure] = {}
+        cargoes: list[bytes] = []
+        due = 0
+        while works:
+            for place, answer in self._send(works, cargoes):
+                if answer is not None:
+                    answers[place] = answer
+                    del works[place]
+                while due in answers:
+                    yield _result(answers.pop(due))
+                    due += 1
+            if works and not cargoes:
+                cargoes = [self._packed_cargo()] * self._width()
+
+    def _send(self, works: dict[int, bytes], cargoes: list[bytes]) -> Iterator[tuple[int, Any]]:
+        """Only the first parcels carry the cargo, as those go to different workers."""
+        places, laden = list(works), iter(cargoes)
+        parcels = [Parcel(self._key, next(laden, None), work) for work in works.values()]
+        answers = iter(self._map(open_parcel, parcels))
+        for count, place in enumerate(places):
+            try:
+                yield place, next(answers)
+            except StopIteration:
+                raise InputError(f"'map' gave {count} results for {len(places)} tasks.") from None
+
+    def _width(self) -> int:
+        """How many tasks run at once. Only our own maps can tell."""
+        return getattr(self._map, "size", 0) or max(core_count(), 2)
+
+    def _packed_cargo(self) -> bytes:
+        return _pack_or_refuse((self._key, created_classes(), self._cargo))
 
 
-def courier_for(map_: Map, cargo: Any) -> Courier | None:
-    """Python's own map needs no courier."""
-    return None if getattr(map_, "func", map_) is map else Courier(map_, cargo)
+def stow(packed_cargo: bytes) -> Any:
+    """Keep a run's cargo in this process for the tasks to come."""
+    key, classes, cargo = unpack(packed_cargo)
+    vars(creator).update(classes)
+    _RECEIVED.clear()
+    _RECEIVED[key] = cargo
+    return cargo
 
 
-def open_parcel(parcel: Parcel) -> bytes | None:
+def open_parcel(parcel: Parcel) -> bytes | Failure | None:
     """Do the work, in whatever process the map chose. None asks for the cargo."""
-    cargo = _OWN.get(parcel.key) or _RECEIVED.get(parcel.key)
-    if cargo is None:
-        if parcel.cargo is None:
-            return None
-        _RECEIVED.clear()
-        cargo = _RECEIVED[parcel.key] = unpack(parcel.cargo)
-    function, order = unpack(parcel.work)
-    started = time.perf_counter()
+    try:
+        cargo = _OWN.get(parcel.key) or _RECEIVED.get(parcel.key)
+        if cargo is None:
+            if parcel.cargo is None:
+                return None
+            cargo = stow(parcel.cargo)
+        function, order = unpack(parcel.work)
+    except Exception as error:
+        return _failure("A worker cannot load the toolbox or a task", error)
     result = function(cargo, order)
     try:
-        return pack((result, time.perf_counter() - started))
+        return pack(result)
     except Exception as error:
-        raise WorkerError(f"The result of a task cannot be pickled: {error}") from None
+        return _failure("The result of a task cannot be pickled", error)
+
+
+def _failure(what: str, cause: Exception) -> Failure:
+    error = WorkerError(f"{what}: {cause}")
+    error.__cause__ = cause
+    return Failure.of(error)
+
+
+def _result(answer: bytes | Failure) -> Any:
+    if isinstance(answer, Failure):
+        raise answer.error()
+    try:
+        return unpack(answer)
+    except Exception as error:
+        raise WorkerError(f"The result of a task cannot be unpickled: {error}") from error
 
 
 def _pack_or_refuse(value: Any) -> bytes:

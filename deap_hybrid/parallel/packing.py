@@ -9,7 +9,8 @@ import sys
 import traceback
 import uuid
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
+from types import FunctionType
 from typing import Any
 
 import cloudpickle
@@ -32,6 +33,11 @@ def pack(value: Any) -> bytes:
 unpack = pickle.loads
 
 
+def created_classes() -> dict[str, type]:
+    """What ``creator.create`` has made here. Operators look these up by name, in workers too."""
+    return {name: cls for name, cls in vars(creator).items() if type(cls) is creator.MetaCreator}
+
+
 class _Packer(cloudpickle.Pickler):
     """Takes lambdas and closures, and mends what plain pickling gets wrong for DEAP and Numba."""
 
@@ -51,6 +57,8 @@ class _Packer(cloudpickle.Pickler):
             return _named, ("numpy.random.mtrand", "_rand")
         if _is_importable_kernel(value):  # a copy would lose the cache and compile again
             return _named, (value.__module__, value.__name__)
+        if isinstance(value, FunctionType | type):
+            _send_whole_if_hidden(value.__module__)
         return super().reducer_override(value)
 
 
@@ -58,8 +66,17 @@ def _created_class(token: str, name: str, parent: type, attributes: dict[str, An
     if token not in _CREATED:
         _CREATED[token] = creator.MetaCreator(name, parent, attributes)
         _TOKENS[_CREATED[token]] = token
-        vars(creator).setdefault(name, _CREATED[token])
     return _CREATED[token]
+
+
+@cache
+def _send_whole_if_hidden(module: str) -> None:
+    """A module that was loaded from a file off ``sys.path`` cannot be imported by a worker."""
+    package = str(module).partition(".")[0]
+    if getattr(sys.modules.get(module), "__file__", None) and package != "__main__":
+        finders = [finder for finder in sys.meta_path if hasattr(finder, "find_spec")]
+        if not any(finder.find_spec(package, None) for finder in finders):
+            cloudpickle.register_pickle_by_value(sys.modules[module])
 
 
 def _named(module: str, name: str) -> Any:

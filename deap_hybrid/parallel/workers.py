@@ -1,23 +1,49 @@
-"""Choosing the map of a run."""
+"""Choosing where the tasks of a run go. SCOOP is imported only once it is sure to be used."""
 
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from typing import Any
 
-from deap_hybrid.parallel.courier import Map
+from deap_hybrid.parallel.courier import Courier, Map
+from deap_hybrid.parallel.hosts import read_hosts
 
 
 @contextmanager
 def worker_map(
     workers: int | None, hostfile: str | os.PathLike[str] | None
 ) -> Iterator[Map | None]:
-    """Give a map over SCOOP's workers, or None if the run is serial."""
-    if getattr(sys.modules.get("scoop"), "IS_RUNNING", False):
-        from scoop import futures
-
-        yield futures.map
-    elif hostfile or (workers or 1) > 1:
-        raise NotImplementedError("Start the script with python -m scoop.")
-    else:
+    """Give a map over SCOOP's workers, or None to leave the choice to ``toolbox.map``."""
+    if workers == 1 and hostfile is None:
+        yield map
+    elif _is_under_scoop():
+        yield _launched_map()
+    elif workers is None and hostfile is None:
         yield None
+    else:
+        from deap_hybrid.parallel.pool import Pool
+
+        hosts = {"localhost": workers or 0} if hostfile is None else read_hosts(hostfile, workers)
+        with closing(Pool(hosts)) as pool:
+            yield pool
+
+
+def courier_for(map_: Map, cargo: Any) -> Courier | None:
+    """Python's own map needs no courier, and SCOOP's is replaced by a safer one."""
+    function = getattr(map_, "func", map_)
+    if _is_under_scoop() and function is getattr(sys.modules.get("scoop.futures"), "map", None):
+        map_ = function = _launched_map()
+    return None if function is map else Courier(map_, cargo)
+
+
+def _is_under_scoop() -> bool:
+    return getattr(sys.modules.get("scoop"), "IS_RUNNING", False)
+
+
+def _launched_map() -> Map:
+    from deap_hybrid.parallel.launched import LaunchedMap
+    from deap_hybrid.parallel.scoop_internals import launched_size
+
+    size = launched_size() or 1
+    return LaunchedMap(size) if size > 1 else map

@@ -1,0 +1,53 @@
+"""A map over the workers that ``python -m scoop`` has started, whose broker is not ours to mend."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import psutil
+
+from deap_hybrid.parallel import scoop_internals
+from deap_hybrid.parallel.processes import is_alive
+
+#: A worker on another host is given up after this long, plus ten times our own share's time.
+PATIENCE_SECONDS = 60.0
+
+log = logging.getLogger(__name__)
+
+
+class LaunchedMap:
+    """Unlike ``futures.map`` it shares tasks out evenly, and sends none of them twice."""
+
+    def __init__(self, size: int) -> None:
+        #: This process is one of them.
+        self.size = size
+        self._neighbours = psutil.Process().parent().children()
+
+    def __call__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        kept = math.ceil(len(items) / self.size)
+        sent = [(item, scoop_internals.hand_out(function, item)) for item in items[kept:]]
+        try:
+            started = time.monotonic()
+            yield from map(function, items[:kept])
+            patience = PATIENCE_SECONDS + 10 * (time.monotonic() - started)
+            for item, future in sent:
+                yield future.result() if self._arrives(future, patience) else function(item)
+        finally:
+            for _, future in sent:
+                scoop_internals.forget(future)
+
+    def _arrives(self, future: Any, patience: float) -> bool:
+        give_up_at = time.monotonic() + patience
+        while self.size > 1:
+            if scoop_internals.wait_briefly(future, 0.2):
+                return True
+            if not all(map(is_alive, self._neighbours)):
+                # The launcher's broker stops as soon as it gives that worker a task.
+                log.warning("A worker has died. The run goes on in this process alone.")
+                self.size = 1
+            elif time.monotonic() > give_up_at:
+                log.warning("A task has not come back in %.0f s, and is run here.", patience)
+                break
+        return False
