@@ -1,0 +1,195 @@
+"""Operators for bits, one per candidate, whose open candidates must cover every node.
+
+`covers` is always a table with a row for each node and a column for each candidate, and `fixed`
+lists positions.
+"""
+
+import math
+import random
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from deap_hybrid.core.checks import whole_number
+from deap_hybrid.core.individuals import Evaluate, Individual, assign, genes_of, rank, rank_genes
+from deap_hybrid.operators.coverage import Coverage, cover_table
+from deap_hybrid.operators.fixed import free_positions
+
+__all__ = [
+    "fixOnlyCovers",
+    "improveCover",
+    "initRandomBits",
+    "mutExchangeBits",
+    "repairCover",
+    "selBestDistinct",
+    "selScaledRoulette",
+]
+
+
+def fixOnlyCovers(covers: ArrayLike) -> list[int]:
+    """The candidates that are the only cover of some node: the `fixed` of the other operators."""
+    table = cover_table(covers)
+    return np.flatnonzero(table[table.sum(axis=1) == 1].any(axis=0)).tolist()
+
+
+def initRandomBits(
+    container: Callable[[Iterable[int]], Individual],
+    n: int,
+    fixed: Collection[int] = (),
+    least: int = 1,
+    most: int | None = None,
+) -> Individual:
+    """Make `n` bits of which a random number from `least` to `most` are 1, all of `fixed` too."""
+    whole_number("least", least, 0, whole_number("n", n, least=1))
+    ones = random.randint(least, n if most is None else whole_number("most", most, least, n))
+    chosen = {*fixed, *random.sample(free_positions(n, fixed), max(0, ones - len(fixed)))}
+    return container(int(position in chosen) for position in range(n))
+
+
+def mutExchangeBits(
+    individual: Individual, fixed: Collection[int] = (), count: int = 2
+) -> tuple[Individual]:
+    """Clear up to `count` random ones and set up to `count` zeros, outside `fixed`.
+
+    Where ones are rare, flips at random positions would hardly ever clear any.
+    """
+    bits, free = genes_of(individual), free_positions(len(individual), fixed)
+    for bit in (1, 0):
+        holders = [position for position in free if bits[position] == bit]
+        for position in random.sample(holders, min(len(holders), random.randint(0, count))):
+            individual[position] = 1 - bit
+    return (individual,)
+
+
+def repairCover(
+    individual: Individual,
+    covers: ArrayLike,
+    fixed: Collection[int] = (),
+    index: Callable[[int, int], float] | None = None,
+    distances: Any = None,
+    count: int | None = None,
+) -> tuple[Individual]:
+    """For each uncovered node open a cover, then close the nearest open one if it can be spared.
+
+    The cover with the highest ``index(node, candidate)`` is opened; by default the one that covers
+    the most uncovered nodes. Nearness is ``distances[candidate][other]``; by default the nearest
+    is the one with the most nodes in common.
+
+    With a `count`, exactly so many end up open, and nodes stay uncovered if no such cover is found.
+    """
+    coverage = Coverage(covers, individual, fixed)
+    for node in coverage.gaps():
+        options = coverage.options(node)
+        merits = [index(node, each) for each in options] if index else coverage.gains(options)
+        added = options[np.argmax(merits)]
+        others = coverage.closable()
+        coverage.flip(added)
+        if len(others):
+            if distances is None:
+                nearest = others[coverage.overlaps(others, added).argmax()]
+            else:
+                nearest = others[np.asarray(distances[added])[others].argmin()]
+            if not coverage.losses(nearest):
+                coverage.flip(nearest)
+    if count is not None:
+        _resize(coverage, whole_number("count", count, 1, len(individual)))
+    assign(individual, coverage.bits())
+    return (individual,)
+
+
+def _resize(coverage: Coverage, count: int) -> None:
+    """Open or close candidates until `count` are open, then swap some to close the gaps."""
+    missing = count - int(coverage.is_open.sum())
+    closed = np.flatnonzero(~coverage.is_open & coverage.is_free).tolist()
+    for candidate in random.sample(closed, min(max(missing, 0), len(closed))):
+        coverage.flip(candidate)
+    for _ in range(-missing):
+        if len(others := coverage.closable()):
+            coverage.flip(_any_best(others, -coverage.losses(others)))
+    for _ in range(count):
+        gaps, others = np.flatnonzero(coverage.counts == 0), coverage.closable()
+        if not len(gaps) or not len(others):
+            return
+        options = coverage.options(random.choice(gaps))
+        coverage.flip(_any_best(options, coverage.gains(options)))
+        coverage.flip(_any_best(others, -coverage.losses(others)))
+
+
+def _any_best(candidates: Any, merits: Any) -> int:
+    return int(random.choice(candidates[merits == merits.max()]))
+
+
+def improveCover(
+    individual: Individual, evaluate: Evaluate, covers: ArrayLike, fixed: Collection[int] = ()
+) -> tuple[Individual]:
+    """Flip each bit of a cover in turn, mend what that upsets, and keep changes that are no worse.
+
+    It ends after a round without a gain. `evaluate` sees only covers.
+    """
+    coverage = Coverage(covers, individual, fixed)
+    if not coverage.counts.all():
+        return (individual,)
+    free = free_positions(len(individual), fixed)
+    current, before = rank_genes(individual, coverage.bits(), evaluate), None
+    while current != before:
+        before = current
+        for position in random.sample(free, len(free)):
+            for trial in _mended_flips(coverage.copy(), position):
+                if (trial_rank := rank_genes(individual, trial.bits(), evaluate)) >= current:
+                    coverage, current = trial.copy(), trial_rank
+    assign(individual, coverage.bits())
+    return (individual,)
+
+
+def _mended_flips(trial: Coverage, position: int) -> Iterator[Coverage]:
+    """Flip a bit and cover the gaps; then close, one by one, neighbours that can be spared."""
+    others = trial.closable()
+    others = others[others != position]
+    trial.flip(position)
+    added = [position] if trial.is_open[position] else []
+    for node in trial.gaps():
+        options = trial.options(node)
+        options = options[options != position]
+        if not len(options):
+            return
+        added += random.choices(options, trial.gains(options).tolist())
+        trial.flip(added[-1])
+    yield trial
+    while added and len(others := others[trial.losses(others) == 0]):
+        spared = _any_best(others, trial.overlaps(others, random.choice(added)))
+        others = others[others != spared]
+        trial.flip(spared)
+        yield trial
+
+
+def selScaledRoulette(
+    individuals: list[Individual], k: int, zerofit: float | None = None
+) -> list[Individual]:
+    """Choose `k` times, with chances in proportion to ``max(0, 1 - cost / zerofit)``.
+
+    That is how much better than `zerofit` a member is, which also makes sense for gains and for
+    negative costs. `zerofit` is by default the worst finite value among `individuals`. If no
+    member is better, all have the same chance.
+    """
+    merits = [rank(member)[0] for member in individuals]
+    if zerofit is None:
+        floor = min(filter(math.isfinite, merits), default=math.inf)
+    else:
+        floor = zerofit * individuals[0].fitness.weights[0]
+    shares = [merit - floor if merit > floor else 0.0 for merit in merits]
+    return random.choices(individuals, shares if 0 < sum(shares) < math.inf else None, k=k)
+
+
+def selBestDistinct(individuals: list[Individual], k: int) -> list[Individual]:
+    """Choose the `k` best, taking copies only when there are too few different members."""
+    ranked = sorted(individuals, key=rank, reverse=True)
+    originals: dict[tuple[int, ...], Individual] = {}
+    copies = []
+    for member in ranked:
+        if (genes := tuple(genes_of(member))) in originals:
+            copies.append(member)
+        else:
+            originals[genes] = member
+    return [*originals.values(), *copies][:k]

@@ -1,0 +1,120 @@
+"""The allocation search and the compiled operators of the hub location problem."""
+
+import math
+import random
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from deap_hybrid.core.checks import Ints
+from deap_hybrid.core.deadline import out_of_time
+from deap_hybrid.core.individuals import Evaluate, Individual, assign, rank_genes
+from deap_hybrid.operators.coverage import bit_genes
+from deap_hybrid.problems.hub_model import Terms
+from deap_hybrid.problems.kernels import hub_allocation, hub_moves
+from deap_hybrid.problems.kernels.hub_network import Model, Network, cost_of, descend, network_of
+
+#: Up to so many allocations to a set of hubs are all tried, which covers any 10 nodes.
+FEW_ALLOCATIONS = 4096
+#: Cells that the allocation search may visit after its first descent: a few milliseconds.
+ALLOCATION_EFFORT = 1_500_000
+#: Cells that hub moves may visit between two looks at the clock: some tens of milliseconds.
+ROUND_EFFORT = 20_000_000
+REMEMBERED_HUB_SETS = 100_000
+
+
+class HubOperators:
+    """Operators that share a model and a memory of costs, both built anew in each process."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"terms": self.terms}
+
+    @cached_property
+    def model(self) -> Model:
+        return self.terms.model()
+
+    def hubs_of(self, individual: Individual) -> Ints:
+        """The positions of the ones."""
+        return np.flatnonzero(bit_genes(individual, len(self.terms.candidates)))
+
+    def cost(self, hubs: Ints) -> float:
+        return self._remembered_cost(hubs.tobytes()) if len(hubs) else math.inf
+
+    def allocate(self, hubs: Ints) -> Ints:
+        """For each node, the place of its hub in `hubs`."""
+        model, network = self.model, self._nearest_network(hubs)
+        if len(hubs) ** min(len(network.slot_of) - len(hubs), 64) <= FEW_ALLOCATIONS:
+            return hub_allocation.try_every_allocation(model, network)
+        return hub_allocation.search_allocation(model, network, ALLOCATION_EFFORT)
+
+    def mate(self, ind1: Individual, ind2: Individual) -> tuple[Individual, Individual]:
+        """Exchange the hubs, as many of each parent's, that lie nearest to a random node."""
+        first, second = (bit_genes(each, len(self.terms.candidates)) for each in (ind1, ind2))
+        own_hubs = np.flatnonzero(first & ~second), np.flatnonzero(second & ~first)
+        count = random.randint(1, max(1, min(map(len, own_hubs)) // 2))
+        distances = random.choice(self.terms.distances)[self.terms.candidates]
+        for hubs in own_hubs:
+            for hub in hubs[distances[hubs].argsort(kind="stable")[:count]].tolist():
+                ind1[hub], ind2[hub] = ind2[hub], ind1[hub]
+        return ind1, ind2
+
+    def improve(
+        self, individual: Individual, evaluate: Evaluate, width: int = 3, finalists: int = 3
+    ) -> tuple[Individual]:
+        """Open, close and swap hubs until none of the `width` best-looking moves of each gains.
+
+        Moves are judged after a quick allocation. `evaluate` then chooses among the `finalists`:
+        the last hubs and their best neighbours.
+        """
+        if not len(hubs := self.hubs_of(individual)):
+            return (individual,)
+        network = self._nearest_network(hubs)
+        descend(self.model, network)
+        rivals: list[Ints] = []
+        while not out_of_time():
+            before = self._with_one_spare_slot(network)
+            moves = self._promising_moves(before, width)
+            network, costs = hub_moves.try_moves(self.model, before, moves, ROUND_EFFORT)
+            if np.array_equal(network.hubs, before.hubs):
+                closest = moves[costs.argsort(kind="stable")[: finalists - 1]]
+                rivals = [np.append(np.delete(before.hubs, slot), new) for slot, new in closest]
+                break
+        choices = map(self._bits, [network.hubs, *rivals])
+        assign(individual, max(choices, key=lambda bits: rank_genes(individual, bits, evaluate)))
+        return (individual,)
+
+    @cached_property
+    def _remembered_cost(self) -> Callable[[bytes], float]:
+        @lru_cache(REMEMBERED_HUB_SETS)
+        def cost(key: bytes) -> float:
+            hubs = np.frombuffer(key, np.int64).copy()
+            # A fresh network is free of the rounding errors that moves leave behind.
+            return cost_of(self.model, network_of(self.model, hubs, self.allocate(hubs)))
+
+        return cost
+
+    def _nearest_network(self, hubs: Ints) -> Network:
+        return network_of(self.model, hubs, hub_allocation.nearest_slots(self.model, hubs))
+
+    def _with_one_spare_slot(self, network: Network) -> Network:
+        """Where the number of hubs is free, an empty slot is where a new one opens."""
+        nowhere = len(self.terms.candidates)
+        is_used = network.hubs != nowhere
+        if self.terms.p or np.count_nonzero(is_used) == len(is_used) - 1:
+            return network
+        slot_of = (is_used.cumsum() - 1)[network.slot_of]
+        return network_of(self.model, np.append(network.hubs[is_used], nowhere), slot_of)
+
+    def _promising_moves(self, network: Network, width: int) -> Ints:
+        changes = hub_moves.estimate_changes(self.model, network)
+        moves, estimates = hub_moves.shortlist(changes, network.hubs, width, not self.terms.p)
+        order = estimates.argsort(kind="stable")
+        return moves[order[: np.count_nonzero(estimates < math.inf)]]
+
+    def _bits(self, hubs: Ints) -> Ints:
+        return np.bincount(hubs, minlength=len(self.terms.candidates) + 1)[:-1]

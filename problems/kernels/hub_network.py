@@ -1,0 +1,185 @@
+"""A hub network with the flows that let a node's move be priced in O(hubs), and made in O(nodes)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deap_hybrid.core.checks import Floats, Ints
+from deap_hybrid.core.jit import borrowing_kernel, inlined, kernel
+
+#: A change must gain this share of a cost, so that rounding errors cannot make moves cycle.
+TOLERANCE = 1e-11
+#: Cells that one descent may visit. Only hundreds of hubs need as many.
+DESCENT_EFFORT = 40_000_000
+
+
+class Model(NamedTuple):
+    """The problem as the kernels see it.
+
+    An extra last candidate stands for no hub at all: it costs nothing, and no node can reach it.
+    """
+
+    #: From node to node, and the transpose, both with zeros on the diagonal.
+    outflow: Floats
+    inflow: Floats
+    #: By node: the flow to itself, and all that it sends and receives.
+    own_flow: Floats
+    volume: Floats
+    #: By candidate: its node and its fixed cost.
+    node: Ints
+    fixed_cost: Floats
+    #: Candidate by node: collection and distribution, plus a penalty beyond the radius.
+    access: Floats
+    #: From candidate to candidate, for each unit of flow, and the transpose.
+    transfer: Floats
+    transfer_back: Floats
+    #: A link is charged for the least of ``intercepts + slopes * flow``.
+    intercepts: Floats
+    slopes: Floats
+
+
+class Network(NamedTuple):
+    """Hubs sit in slots, so that one can be replaced while its nodes stay together."""
+
+    #: The candidate in each slot, and the slot of each node.
+    hubs: Ints
+    slot_of: Ints
+    #: Slot by node: what the node sends to, and receives from, the other nodes of that slot.
+    sent: Floats
+    received: Floats
+    #: Slot by slot: the flow on the link, and the cost of a unit.
+    links: Floats
+    prices: Floats
+
+
+@kernel
+def network_of(model: Model, hubs: Ints, slot_of: Ints) -> Network:
+    slots, nodes = len(hubs), len(slot_of)
+    sent, received = np.zeros((slots, nodes)), np.zeros((slots, nodes))
+    for node in range(nodes):
+        _add_row(sent[slot_of[node]], model.inflow[node], 1.0)
+        _add_row(received[slot_of[node]], model.outflow[node], 1.0)
+    links, prices = np.zeros((slots, slots)), np.empty((slots, slots))
+    for node in range(nodes):
+        links[slot_of[node], slot_of[node]] += model.own_flow[node]
+    for end in range(slots):
+        for node in range(nodes):
+            links[slot_of[node], end] += sent[end, node]
+        for start in range(slots):
+            prices[start, end] = model.transfer[hubs[start], hubs[end]]
+    return Network(hubs.copy(), slot_of.copy(), sent, received, links, prices)
+
+
+@kernel
+def copy_of(network: Network) -> Network:
+    hubs, slot_of, sent, received, links, prices = network
+    return Network(
+        hubs.copy(), slot_of.copy(), sent.copy(), received.copy(), links.copy(), prices.copy()
+    )
+
+
+@inlined
+def charged(model: Model, flow: float) -> float:
+    """The flow that a link pays for, after discounts."""
+    least = model.slopes[0] * flow
+    for piece in range(1, len(model.slopes)):
+        least = min(least, model.intercepts[piece] + model.slopes[piece] * flow)
+    return float(least)
+
+
+@borrowing_kernel
+def cost_of(model: Model, network: Network) -> float:
+    cost = 0.0
+    for node, slot in enumerate(network.slot_of):
+        cost += model.access[network.hubs[slot], node]
+    for start, hub in enumerate(network.hubs):
+        cost += model.fixed_cost[hub]
+        for end in range(len(network.hubs)):
+            cost += network.prices[start, end] * charged(model, network.links[start, end])
+    return cost
+
+
+@inlined
+def is_hub(model: Model, network: Network, node: int) -> bool:
+    return bool(model.node[network.hubs[network.slot_of[node]]] == node)
+
+
+@borrowing_kernel
+def move(model: Model, network: Network, node: int, slot: int) -> None:
+    """Assign a node to the hub in `slot`."""
+    for side, sign in ((network.slot_of[node], -1.0), (slot, 1.0)):
+        for other in range(len(network.hubs)):
+            network.links[side, other] += sign * network.sent[other, node]
+            network.links[other, side] += sign * network.received[other, node]
+        network.links[side, side] += sign * model.own_flow[node]
+        _add_row(network.sent[side], model.inflow[node], sign)
+        _add_row(network.received[side], model.outflow[node], sign)
+    network.slot_of[node] = slot
+
+
+@borrowing_kernel
+def descend(model: Model, network: Network) -> int:
+    """Move single nodes to their best hubs until none gains. Returns the effort, in cells."""
+    slots, nodes = len(network.hubs), len(network.slot_of)
+    effort, node, settled = 0, 0, 0
+    # The first turn is always finished, since it takes the nodes out of an emptied slot.
+    while settled < nodes and (node > 0 or effort < DESCENT_EFFORT):
+        settled += 1
+        home = best = network.slot_of[node]
+        if not is_hub(model, network, node):
+            least = model.access[network.hubs[home], node] + _transfer(model, network, node, home)
+            least *= 1 - TOLERANCE
+            effort += slots
+            for slot in range(slots):
+                cost = model.access[network.hubs[slot], node]
+                if cost < least and slot != home:  # most hubs lose on their distance alone
+                    cost += _transfer(model, network, node, slot)
+                    effort += slots * len(model.slopes)
+                    if cost < least:
+                        best, least = slot, cost
+        if best != home:
+            move(model, network, node, best)
+            effort, settled = effort + nodes, 1
+        node = node + 1 if node + 1 < nodes else 0
+    return effort
+
+
+@inlined
+def _transfer(model: Model, network: Network, node: int, slot: int) -> float:
+    """What the node's flows would add to the cost of the links if it were assigned to `slot`."""
+    sent, received, prices = network.sent, network.received, network.prices
+    if len(model.slopes) > 1:
+        return _discounted_transfer(model, network, node, slot)
+    cost = model.own_flow[node] * prices[slot, slot]
+    for other in range(len(prices)):
+        cost += (
+            sent[other, node] * prices[slot, other] + received[other, node] * prices[other, slot]
+        )
+    return float(cost * model.slopes[0])
+
+
+@borrowing_kernel
+def _discounted_transfer(model: Model, network: Network, node: int, slot: int) -> float:
+    home, cost = network.slot_of[node], 0.0
+    for other in range(len(network.hubs)):
+        for start, end in ((slot, other), (other, slot)):
+            rest = network.links[start, end] - _share(model, network, node, home, start, end)
+            share = _share(model, network, node, slot, start, end)
+            extra = charged(model, rest + share) - charged(model, rest)
+            cost += network.prices[start, end] * extra * (0.5 if start == end else 1.0)
+    return cost
+
+
+@inlined
+def _share(model: Model, network: Network, node: int, slot: int, start: int, end: int) -> float:
+    """The flow that a node in `slot` puts on the link from `start` to `end`."""
+    flow = network.sent[end, node] if start == slot else 0.0
+    if end == slot:
+        flow += network.received[start, node] + (model.own_flow[node] if start == slot else 0.0)
+    return float(flow)
+
+
+@inlined
+def _add_row(totals: Floats, flows: Floats, sign: float) -> None:
+    for node in range(len(totals)):
+        totals[node] += sign * flows[node]
