@@ -2,3 +2,4 @@
 
 from deap_hybrid.algorithms.fix_set import *  # noqa: F403
 from deap_hybrid.algorithms.merge_drop import *  # noqa: F403
+from deap_hybrid.algorithms.repair_plus import *  # noqa: F403

@@ -41,7 +41,8 @@ def try_every_allocation(model: Model, network: Network) -> Ints:
             node += 1
             continue
         node = 0
-        if (cost := cost_of(model, network)) < least * (1 - TOLERANCE):
+        cost = cost_of(model, network)
+        if cost < least * (1 - TOLERANCE):
             best, least = network.slot_of.copy(), cost
     return best
 
@@ -62,7 +63,8 @@ def search_allocation(model: Model, network: Network, effort: int) -> Ints:
             trial = copy_of(network)
             _pull(model, trial, slot, size, np.empty(nodes))
             effort -= 2 * size * nodes + trial.sent.size + descend(model, trial)
-            if (cost := cost_of(model, trial)) < least * (1 - TOLERANCE):
+            cost = cost_of(model, trial)
+            if cost < least * (1 - TOLERANCE):
                 network, least, gained = trial, cost, True
             if effort <= 0:
                 break

@@ -135,5 +135,5 @@ def _seat(model: Model, network: Network, slot: int, candidate: int) -> None:
     for other, hub in enumerate(network.hubs):
         network.prices[slot, other] = model.transfer[candidate, hub]
         network.prices[other, slot] = model.transfer[hub, candidate]
-    if (node := model.node[candidate]) >= 0:
-        move(model, network, node, slot)
+    if model.node[candidate] >= 0:
+        move(model, network, model.node[candidate], slot)
