@@ -3,6 +3,9 @@
 import math
 import random
 from collections.abc import Callable, Iterable
+from operator import itemgetter
+
+import numpy as np
 
 from deap_hybrid.core.checks import whole_number
 from deap_hybrid.core.individuals import (
@@ -137,19 +140,18 @@ def replaceWorst(population: list[Individual], child: Individual) -> bool:
 
     Changes `population` in place, and returns whether it did.
     """
-    ranks = list(map(rank, population))
-    worst, child_rank = min(ranks), rank(child)
-    if child_rank <= worst:
+    # The paper's populations have thousands of members, so Python looks at each only once.
+    values = np.fromiter(map(itemgetter(0), map(rank, population)), float, len(population))
+    worst = int(values.argmin())
+    if child.fitness <= population[worst].fitness:
         return False
     # Sums over the same items in another order may differ in their last digits.
-    items, value = set(genes_of(child)), child_rank[0]
-    low, high = (value - abs(value) * 1e-9,), (value + abs(value) * 1e-9, math.inf)
-    rivals = (
-        m for m, r in zip(population, ranks, strict=True) if low <= r <= high or r == child_rank
-    )
-    if any(items.issuperset(rival) for rival in rivals):
+    items, value = set(genes_of(child)), rank(child)[0]
+    low, high = sorted((value * (1 - 1e-9), value * (1 + 1e-9)))
+    rivals = np.flatnonzero((values >= low) & (values <= high)).tolist()
+    if any(items.issuperset(population[rival]) for rival in rivals):
         return False
-    population[ranks.index(worst)] = child
+    population[worst] = child
     return True
 
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from deap_hybrid.core.checks import Floats, Ints, number_array
 from deap_hybrid.core.errors import InputError, brief, listing
-from deap_hybrid.problems.kernels.nearest import nearest_in_matrix, nearest_points
+from deap_hybrid.problems.kernels.nearest import least_in_matrix, nearest_points
 
 EARTH_RADIUS_KM = 6371.0088
 #: Squares of larger numbers would overflow.
@@ -23,6 +23,9 @@ class Distances(Protocol):
 
     def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
         """The nearest of `sites` to each client, and how far it is."""
+
+    def least(self, sites: Ints) -> Floats:
+        """Only how far it is, which is quicker to find."""
 
     def closest(self, clients: Ints, count: int) -> tuple[Ints, Floats]:
         """For each of `clients`, a row of its `count` nearest sites and one of their distances."""
@@ -43,19 +46,25 @@ class MatrixDistances:
         self.by_site = np.ascontiguousarray(matrix.T)
 
     def nearest(self, sites: Ints) -> tuple[Ints, Floats]:
-        return nearest_in_matrix(self.by_site, sites)
+        return sites[self.by_site[sites].argmin(axis=0)], self.least(sites)
+
+    def least(self, sites: Ints) -> Floats:
+        return least_in_matrix(self.by_site, sites)
 
     def closest(self, clients: Ints, count: int) -> tuple[Ints, Floats]:
-        rows = self.by_site.T[clients]
-        if count == 1:
-            sites = rows.argmin(axis=1, keepdims=True)
-        else:
-            sites = np.argsort(rows, axis=1)[:, :count]
-        return sites, np.take_along_axis(rows, sites, axis=1)
+        rows = np.ascontiguousarray(self.by_site.T[clients])
+        # A stable sort orders ties alike on every processor, so that a seed means the same there.
+        sites = rows.argmin(1, keepdims=True) if count == 1 else rows.argsort(stable=True)
+        sites = sites[:, :count]
+        return sites, rows[np.arange(len(rows))[:, None], sites]
 
     def farthest(self) -> Floats:
         farthest: Floats = self.by_site.max(axis=0, where=np.isfinite(self.by_site), initial=0)
         return farthest
+
+    def stranded(self) -> Ints:
+        """The clients that no site reaches."""
+        return np.flatnonzero(np.isinf(self.by_site).all(axis=0))
 
     def are_finite(self) -> bool:
         return bool(np.isfinite(self.by_site).all())
@@ -131,6 +140,9 @@ class PointDistances:
         sites = sites[np.argsort(self.sites[sites, 0], kind="stable")]
         places, lengths = nearest_points(self.clients, self.sites[sites], self.metric.norm)
         return sites[places], self.metric.scale(lengths)
+
+    def least(self, sites: Ints) -> Floats:
+        return self.nearest(sites)[1]
 
     def closest(self, clients: Ints, count: int) -> tuple[Ints, Floats]:
         return self.around(self.clients[clients], count)

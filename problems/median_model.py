@@ -44,7 +44,7 @@ class Demand:
         return np.where(reached, weights * np.where(reached, distances, 0), self.penalty)
 
     def client_costs(self, sites: Ints) -> Floats:
-        return self.costs(self.distances.nearest(sites)[1], self.weights)
+        return self.costs(self.distances.least(sites), self.weights)
 
 
 def demand_of(distances: Distances, weights: Floats, p: int, keep: Ints) -> Demand:
@@ -80,20 +80,21 @@ class Model:
 def spread_sites(demand: Demand, count: int, generator: np.random.Generator) -> Ints:
     """The kept sites and random others, drawn in rounds near the clients that cost most so far."""
     clients, site_count = demand.distances.shape
-    sites, costs = demand.keep, np.ones(clients)
-    newest = sites
-    while len(sites) < count:
-        if len(newest):
-            latest = demand.client_costs(newest)
-            costs = latest if len(newest) == len(sites) else np.minimum(costs, latest)
-        wanted = min(max(1, len(sites) // 2), count - len(sites))
-        if costs.sum() > 0:
-            drawn = generator.choice(clients, wanted, p=costs / costs.sum())
-            newest = np.setdiff1d(demand.distances.closest(drawn, 1)[0], sites)
-        if not costs.sum() or not len(newest):
-            newest = generator.choice(np.setdiff1d(range(site_count), sites), wanted, replace=False)
-        sites = np.concatenate([sites, newest])
-    return sites
+    is_open, costs = np.zeros(site_count, np.bool_), np.full(clients, np.inf)
+    newest, opened = demand.keep, 0
+    while True:
+        is_open[newest], opened = True, opened + len(newest)
+        if opened == count:
+            return np.flatnonzero(is_open)
+        if opened:
+            costs = np.minimum(costs, demand.client_costs(newest))
+        wanted = min(max(1, opened // 2), count - opened)
+        running = costs.cumsum() if opened else np.arange(1.0, clients + 1)
+        drawn = running.searchsorted(generator.random(wanted) * running[-1])
+        newest = np.unique(demand.distances.closest(drawn, 1)[0])
+        newest = newest[~is_open[newest]]
+        if not len(newest):
+            newest = generator.choice(np.flatnonzero(~is_open), wanted, replace=False)
 
 
 def build_model(demand: Demand) -> Model:

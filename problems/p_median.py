@@ -12,6 +12,7 @@ from deap_hybrid.algorithms.merge_drop import MergeDrop
 from deap_hybrid.core import checks
 from deap_hybrid.core.aliases import ForObjective
 from deap_hybrid.core.checks import Floats
+from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.errors import InfeasibleError, InputError, listing
 from deap_hybrid.core.individuals import Individual, Values
 from deap_hybrid.core.seeding import draw_seed
@@ -26,7 +27,6 @@ from deap_hybrid.stopping import Stagnation
 
 TUNED_POPULATION = 8
 TUNED_BROOD = 4
-KICKS_PER_SITE = 1.0
 RESTART = 30
 
 
@@ -78,9 +78,8 @@ class PMedian(Problem):
         self.geographic = geographic
         self.client_points = self._map_points("client_points", client_points, clients, "clients")
         self.site_points = self._map_points("site_points", site_points, sites, "sites")
-        if isinstance(source, MatrixDistances):
-            if len(stranded := np.flatnonzero(np.isinf(source.by_site).all(axis=0))):
-                raise InputError(f"No site reaches {self._clients(stranded)}: all are inf away.")
+        if isinstance(source, MatrixDistances) and len(stranded := source.stranded()):
+            raise InputError(f"No site reaches {self._clients(stranded)}: all are inf away.")
         self._demand = demand_of(source, self.weights, self.p, np.array(self.keep, np.int64))
         self._operators = MedianOperators(self._demand)
 
@@ -145,7 +144,7 @@ class PMedian(Problem):
         toolbox.register("population", self._spread_population, size=TUNED_POPULATION)
         toolbox.register("mate", operators.merge_patches)
         toolbox.register("mutate", operators.mutate, count=1)
-        toolbox.register("improve", operators.improve, kicks=int(KICKS_PER_SITE * self.p))
+        toolbox.register("improve", operators.improve, kicks=self.p)
         toolbox.register("replace", subsets.replaceSimilar)
         toolbox.register("bound", ForObjective(operators.bound, self.evaluate))
 
@@ -172,7 +171,10 @@ class PMedian(Problem):
 
     def _spread_population(self, size: int) -> list[Individual]:
         generator = np.random.default_rng(draw_seed())
-        return [self.individual(spread_sites(self._demand, self.p, generator)) for _ in range(size)]
+        members: list[Individual] = []
+        while len(members) < size and not (members and out_of_time()):
+            members.append(self.individual(spread_sites(self._demand, self.p, generator)))
+        return members
 
     def _open(self, genes: Individual) -> checks.Ints:
         if not len(sites := checks.distinct_items(genes, len(self.site_names))):

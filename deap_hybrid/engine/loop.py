@@ -5,6 +5,7 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 from deap import tools
@@ -103,7 +104,7 @@ class MetaLoop:
     def population(self) -> list[Individual]:
         if self.run.generation < 0:
             return [self.best_individual()]
-        return [member for island in self.run.islands for member in island.state.population]
+        return list(chain.from_iterable(island.state.population for island in self.run.islands))
 
     def status(self) -> Status:
         run, best = self.run, self.best
@@ -120,17 +121,23 @@ class MetaLoop:
         )
 
     def _begin(self, populate: Populate, seed: int) -> None:
+        self._populate(populate, seed)
+        if self.checkpoint and (saved := self.checkpoint.load(self.kit.model)):
+            self._resume(self.checkpoint, saved)
+            if self.run.generation < 0:  # time may have run out on the population that was saved
+                self._populate(populate, self.run.seed)
+        limits = self.limits
+        deadline = self.started + limits.seconds
+        self.monitor.allowance = Allowance(deadline, limits.evaluations, limits.target)
+
+    def _populate(self, populate: Populate, seed: int) -> None:
         reseed(seed)
-        populations = [populate(toolbox) for toolbox in self.monitor.toolboxes]
+        with ending_at(self.started + self.limits.seconds):
+            populations = [populate(toolbox) for toolbox in self.monitor.toolboxes]
         if not all(len(members) and hasattr(members[0], "fitness") for members in populations):
             raise InputError("The population must hold at least one individual with a fitness.")
         self.kit.model = self.toolbox.clone(populations[0][0])
         self.run = Run(seed, [Island(State(members)) for members in populations])
-        if self.checkpoint and (saved := self.checkpoint.load(self.kit.model)):
-            self._resume(self.checkpoint, saved)
-        limits = self.limits
-        deadline = self.started + limits.seconds
-        self.monitor.allowance = Allowance(deadline, limits.evaluations, limits.target)
 
     def _reason_to_stop(self) -> str | None:
         if self.run.generation < 0:

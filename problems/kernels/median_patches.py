@@ -25,7 +25,7 @@ def _root(parents: Ints, site: int) -> int:
 
 @kernel
 def find_patches(lists: Lists, ours: Network, theirs: Network) -> tuple[Ints, Ints, Floats]:
-    """Each site's patch; and by patch, how taking theirs changes the count of sites and the cost."""
+    """Each site's patch; and by patch, how taking theirs changes the site count and the cost."""
     differs = ours.is_open != theirs.is_open
     patch = np.arange(len(differs))
     for client in range(len(ours.first)):

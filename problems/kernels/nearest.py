@@ -7,17 +7,14 @@ from deap_hybrid.core.jit import inlined, kernel
 
 
 @kernel
-def nearest_in_matrix(by_site: Floats, sites: Ints) -> tuple[Ints, Floats]:
+def least_in_matrix(by_site: Floats, sites: Ints) -> Floats:
     """`by_site` has a row for each site, so that the inner loop fills SIMD lanes."""
-    nearest = np.full(by_site.shape[1], sites[0])
     least = np.full(by_site.shape[1], np.inf)
     for site in sites:
         row = by_site[site]
         for client in range(len(row)):
-            closer = row[client] < least[client]
-            nearest[client] = site if closer else nearest[client]
-            least[client] = row[client] if closer else least[client]
-    return nearest, least
+            least[client] = min(least[client], row[client])
+    return least
 
 
 @inlined
