@@ -1,13 +1,16 @@
 """What the benchmarks share: where the data lie, and how results are shown and stored."""
 
+import argparse
 import csv
 import json
 import math
+import multiprocessing
 import os
 import platform
 import resource
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,14 @@ DATA = Path(os.environ.get("DEAP_HYBRID_DATA", ROOT.parent / "shared" / "data"))
 RESULTS = ROOT / "benchmarks" / "results"
 
 Row = dict[str, Any]
+
+
+def run_chosen(*tables: Callable[[], None]) -> None:
+    """Run the table whose function the command line names."""
+    by_name = {table.__name__: table for table in tables}
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("table", choices=by_name)
+    by_name[parser.parse_args().table]()
 
 
 def references(folder: str) -> list[dict[str, str]]:
@@ -40,8 +51,17 @@ def confirmed(reported: float, recomputed: float) -> float:
 
 def peak_megabytes() -> int:
     """The most memory that this process has held."""
+    status = Path("/proc/self/status")
+    if status.exists():  # on Linux, getrusage would count the parent's memory too
+        return round(int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return round(peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6)
+    return round(peak / 1e6)
+
+
+def in_new_process(function: Callable[..., Row], *args: Any) -> Row:
+    """Call a function where `peak_megabytes` counts nothing else."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *args).result()
 
 
 def collect(runs: Iterable[Row]) -> list[Row]:

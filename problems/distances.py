@@ -53,9 +53,7 @@ class MatrixDistances:
 
     def closest(self, clients: Ints, count: int) -> tuple[Ints, Floats]:
         rows = np.ascontiguousarray(self.by_site.T[clients])
-        # A stable sort orders ties alike on every processor, so that a seed means the same there.
-        sites = rows.argmin(1, keepdims=True) if count == 1 else rows.argsort(stable=True)
-        sites = sites[:, :count]
+        sites = rows.argmin(1, keepdims=True) if count == 1 else rows.argsort()[:, :count]
         return sites, rows[np.arange(len(rows))[:, None], sites]
 
     def farthest(self) -> Floats:
