@@ -1,7 +1,6 @@
 """A map over the workers that ``python -m scoop`` has started, whose broker is not ours to mend."""
 
 import logging
-import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -26,14 +25,16 @@ class LaunchedMap:
         self._neighbours = psutil.Process().parent().children()
 
     def __call__(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        kept = math.ceil(len(items) / self.size)
-        sent = [(item, scoop_internals.hand_out(function, item)) for item in items[kept:]]
+        # The first items go out, since they may carry what the workers need.
+        count = len(items) - len(items) // self.size
+        sent = [(item, scoop_internals.hand_out(function, item)) for item in items[:count]]
         try:
             started = time.monotonic()
-            yield from map(function, items[:kept])
+            own_results = list(map(function, items[count:]))
             patience = PATIENCE_SECONDS + 10 * (time.monotonic() - started)
             for item, future in sent:
                 yield future.result() if self._arrives(future, patience) else function(item)
+            yield from own_results
         finally:
             for _, future in sent:
                 scoop_internals.forget(future)

@@ -3,6 +3,7 @@
 import copyreg
 import importlib
 import io
+import marshal
 import pickle
 import random
 import sys
@@ -10,7 +11,7 @@ import traceback
 import uuid
 from dataclasses import dataclass
 from functools import cache, partial
-from types import FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -57,8 +58,12 @@ class _Packer(cloudpickle.Pickler):
             return _named, ("numpy.random.mtrand", "_rand")
         if _is_importable_kernel(value):  # a copy would lose the cache and compile again
             return _named, (value.__module__, value.__name__)
+        if isinstance(value, CodeType):  # cloudpickle drops the file name, which tracebacks need
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, FunctionType | type):
             _send_whole_if_hidden(value.__module__)
+        elif isinstance(value, ModuleType):
+            _send_whole_if_hidden(value.__name__)
         return super().reducer_override(value)
 
 

@@ -1,0 +1,148 @@
+"""Workers that die, fail or dawdle, and parents that do."""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from deap_hybrid import WorkerError, solve
+from deap_hybrid.parallel import pool
+from tests.cases import case
+from tests.parallel.harness import (
+    PATIENCE,
+    living,
+    run_script,
+    started,
+    wait_until,
+    workers_of,
+    write,
+)
+from tests.support import trace
+
+
+def solved(before_mating=None, **options):
+    problem = case("Subset")
+    toolbox = problem.toolbox()
+    if before_mating:
+        toolbox.decorate("mate", lambda mate: lambda *a, **k: before_mating() or mate(*a, **k))
+    return trace(solve(problem, toolbox=toolbox, seed=1, generations=4, **options))
+
+
+def test_a_busy_worker_is_killed(tmp_path, caplog):
+    def die_once():
+        with suppress(FileExistsError):
+            (tmp_path / "died").touch(exist_ok=False)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    assert solved(die_once, workers=2) == solved()
+    assert caplog.messages == ["A worker has died. The run goes on with 1."]
+
+
+def test_an_idle_worker_is_killed(caplog):
+    def kill_one(status):
+        if status.generation == 1:
+            workers_of()[0].kill()
+
+    assert solved(workers=2, callback=kill_one) == solved()
+    assert caplog.messages == ["A worker has died. The run goes on with 1."]
+
+
+def test_all_workers_are_killed():
+    def kill_all(status):
+        for worker in workers_of():
+            worker.kill()
+
+    with pytest.raises(WorkerError, match=r"All workers have died \(signal 9\)") as raised:
+        solved(workers=2, callback=kill_all)
+    assert raised.value.result.stopped_by == "error"
+
+
+def test_a_task_that_always_kills_its_worker_is_given_up():
+    problem = case("Subset")
+    toolbox = problem.toolbox("paper")  # one task in each generation
+    toolbox.register("mate", lambda *pair: os._exit(7))
+    with pytest.raises(WorkerError, match=r"3 workers have died on the same task \(exit status 7"):
+        solve(problem, toolbox=toolbox, workers=4)
+    assert not workers_of()
+
+
+def test_workers_that_cannot_start(monkeypatch):
+    monkeypatch.setattr(sys, "executable", "false")
+    with pytest.raises(WorkerError, match=r"No worker could start on localhost \(exit status 1"):
+        solved(workers=2)
+
+
+def test_a_slow_task_runs_once(tmp_path, monkeypatch):
+    def dawdle():
+        with (tmp_path / "calls").open("a") as file:
+            file.write(".")
+        with suppress(FileExistsError):
+            (tmp_path / "slept").touch(exist_ok=False)
+            time.sleep(2.5)  # SCOOP by itself sends a task again after 2 s
+
+    monkeypatch.setattr(pool, "SILENCE_SECONDS", 0.02)
+    result = solved(dawdle, workers=2)
+    calls = []
+    assert result == solved(lambda: calls.append("."))
+    assert (tmp_path / "calls").read_text() == "".join(calls)
+
+
+def test_one_port_is_open_and_only_on_loopback():
+    def listening(status):
+        return [
+            socket.laddr.ip
+            for process in [psutil.Process(), *workers_of()]
+            for socket in process.net_connections()
+            if socket.status == psutil.CONN_LISTEN
+        ]
+
+    seen = []
+    solved(workers=2, callback=lambda status: seen.append(listening(status)))
+    assert seen[-1] == ["127.0.0.1"]
+    assert listening(None) == []
+
+
+def test_an_exception_arrives_with_its_traceback_and_fails_the_script(tmp_path):
+    script = """
+        from deap_hybrid import problems, solve
+
+        def faulty_mate(first, second):
+            return 1 / 0
+
+        problem = problems.Subset(sum, 9, 3)
+        toolbox = problem.toolbox()
+        toolbox.register("mate", faulty_mate)
+        solve(problem, toolbox=toolbox, workers=2)
+    """
+    done = run_script(script, tmp_path)
+    assert done.returncode == 1
+    assert "A task failed in a worker" in done.stderr
+    assert "in faulty_mate\n    return 1 / 0" in done.stderr
+    assert "\nZeroDivisionError: division by zero\nThe best so far" in done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_no_process_outlives_a_signal_to_the_parent(tmp_path, number):
+    script = """
+        import signal, subprocess
+        from deap_hybrid import problems, solve
+
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        problem = problems.Subset(sum, 9, 3)
+        toolbox = problem.toolbox()
+        toolbox.register("mate", lambda *pair: subprocess.run(["sleep", "600"]))
+        print(solve(problem, toolbox=toolbox, workers=2).stopped_by)
+    """
+    with started([sys.executable, write(tmp_path / "script.py", script)], tmp_path) as process:
+        parent = psutil.Process(process.pid)
+        wait_until(lambda: [p.name() for p in parent.children(recursive=True)].count("sleep") == 2)
+        family = parent.children(recursive=True)
+        os.killpg(process.pid, number)
+        process.wait(PATIENCE)
+    wait_until(lambda: not living(family))
+    assert (tmp_path / "out").read_text() == ("interrupt\n" if number == signal.SIGINT else "")
+    assert (tmp_path / "err").read_text() == ""
