@@ -3,7 +3,7 @@
 import click
 
 from deap_hybrid import __version__
-from deap_hybrid.command import custom
+from deap_hybrid.command import custom, pmedian
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -12,6 +12,6 @@ def main() -> None:
     """Solve location, scheduling and design problems with hybrid metaheuristics."""
 
 
-@main.group(commands=[custom.command])
+@main.group(commands=[pmedian.command, custom.command])
 def solve() -> None:
     """Solve the problem in a file."""

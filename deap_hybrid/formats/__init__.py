@@ -4,23 +4,13 @@ import re
 from pathlib import Path
 
 from deap_hybrid import problems
-from deap_hybrid.formats import networks, schedules, tsplib
+from deap_hybrid.formats import networks, schedules
+from deap_hybrid.formats.pmedian import read_pmedian
 from deap_hybrid.formats.text import decode, read_bytes
 
 
 def _text(path):
     return Path(path), decode(Path(path), read_bytes(Path(path)), None)
-
-
-def read_pmedian(path, p=None, *, metric=None):
-    path, text = _text(path)
-    if "DIMENSION" not in text:
-        distances, own = networks.read_graph(path, text)
-        return problems.PMedian(distances, own if p is None else p)
-    file = tsplib.read_tsplib(path, text)
-    if file.distances is not None:
-        return problems.PMedian(file.distances, p)
-    return problems.PMedian.from_points(file.points, p, metric=metric or file.metric)
 
 
 def read_flowshop(path, instance=None):

@@ -1,5 +1,6 @@
 """Benchmark layouts of networks: OR-Library's p-median graphs, and the AP and CAB hub data."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats.stream import Stream
 
 AP_UNITS = 1000  # all published AP results divide the distances by this
+PAIRS_CAPTION = re.compile(r"\s*param\b.*:=")
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,10 @@ def read_taillard(path: Path, text: str, instance: int | str | None) -> Floats:
     return _times(Stream(path, text, captions[index].end(), end), "machines")
 
 
+def has_named_instances(text: str) -> bool:
+    return "++" in text and bool(INSTANCE_LINE.search(text))
+
+
 def read_named_instances(path: Path, text: str, instance: int | str | None) -> Floats:
     """``instance NAME``, a description, ``jobs machines``, then a row for each job."""
     headings = list(INSTANCE_LINE.finditer(text))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.errors import InputError, brief
+from deap_hybrid.formats.numerals import plain_number
 
 _WORD = re.compile(r"\S+")
 
@@ -23,7 +24,7 @@ class Stream:
         self._text, self._start = text, start
         lines = [line.split() for line in text[start:end].split("\n")]
         self.line_lengths = [len(words) for words in lines if words]
-        self.values = np.array([_number(word) for words in lines for word in words], dtype=float)
+        self.values = np.array([plain_number(word) for words in lines for word in words])
         self.refuse(~np.isfinite(self.values), "it must be a number", first=0)
 
     @property
@@ -68,10 +69,3 @@ class Stream:
         line = self._text.count("\n", 0, line_start) + 1
         column = len(self._text[line_start : word.end()].split())
         raise InputError(f"{self.path}, line {line}, column {column} is {brief(word[0])}; {rule}.")
-
-
-def _number(word: str) -> float:
-    try:
-        return math.nan if "_" in word else float(word)
-    except ValueError:
-        return math.nan

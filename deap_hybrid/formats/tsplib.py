@@ -10,6 +10,7 @@ from deap_hybrid.core.checks import Floats, fits_in_memory
 from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.formats.stream import Stream
 
+KEYWORD = re.compile(r"^[^\S\n]*(EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b", re.I | re.M)
 _ENTRY = re.compile(r"^[^\S\n]*([A-Z_]+)[^\S\n]*:(.*)", re.I | re.M)
 _SECTION = re.compile(r"^[^\S\n]*([A-Z_]+_SECTION|EOF)\b[^\S\n]*:?", re.I | re.M)
 
@@ -38,6 +39,7 @@ _TRIANGLES = {
 class Tsplib:
     """Either `distances`, perhaps with points to draw, or `points` and their `metric`."""
 
+    count: int
     points: Floats | None
     metric: str | None = None
     distances: Floats | None = None
@@ -50,8 +52,8 @@ def read_tsplib(path: Path, text: str) -> Tsplib:
     if kind == "EXPLICIT":
         drawn = "DISPLAY_DATA_SECTION"
         distances = file.matrix(n)
-        return Tsplib(file.points(drawn, n) if drawn in file.spans else None, None, distances)
-    return Tsplib(file.points("NODE_COORD_SECTION", n, kind == "GEO"), _METRICS[kind])
+        return Tsplib(n, file.points(drawn, n) if drawn in file.spans else None, None, distances)
+    return Tsplib(n, file.points("NODE_COORD_SECTION", n, kind == "GEO"), _METRICS[kind])
 
 
 class _File:

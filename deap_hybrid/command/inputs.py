@@ -1,0 +1,63 @@
+"""What the commands for built-in problems share: INPUT, and the options for reading tables."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from deap_hybrid.command.running import FILE
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+input_argument = click.argument("path", metavar="INPUT", type=FILE)
+
+
+def file_option(flag: str, text: str) -> Callable[[Command], Command]:
+    return click.option(flag, type=FILE, metavar="F", help=text)
+
+
+def table_options(roles: str, parts: str = "") -> Callable[[Command], Command]:
+    """The keywords that all readers take. `roles` and `parts` are listed in the help."""
+    sheets = f" PART is one of {parts}." if parts else ""
+    options = [
+        click.option(
+            "--column",
+            "columns",
+            metavar="ROLE=HEADER",
+            multiple=True,
+            callback=_columns,
+            help=f"Use this column as: {roles}. With no HEADER, use none.",
+        ),
+        click.option(
+            "--sheet",
+            metavar="[PART=]NAME" if parts else "NAME",
+            multiple=True,
+            callback=_sheets,
+            help=f"Read this sheet of a workbook.{sheets}",
+        ),
+        click.option("--encoding", metavar="NAME", help="Of files not in Unicode, such as cp1250."),
+        click.option("--delimiter", metavar="WORD", help="comma, semicolon, tab, bar or space."),
+        click.option("--decimal", metavar="WORD", help="The decimal mark: point or comma."),
+    ]
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def _columns(_context: object, _option: object, choices: tuple[str, ...]) -> dict[str, list[str]]:
+    columns: dict[str, list[str]] = {}
+    for choice in choices:
+        role, equals, header = choice.partition("=")
+        if not equals:
+            raise click.BadParameter(f"{choice!r} is not ROLE=HEADER, as in weight=visits.")
+        columns.setdefault(role.strip(), []).append(header.strip())
+    return columns
+
+
+def _sheets(_context: object, _option: object, choices: tuple[str, ...]) -> dict[str, str]:
+    pairs = (choice.rpartition("=") for choice in choices)
+    return {part or "input": title for part, _, title in pairs}

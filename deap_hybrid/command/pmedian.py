@@ -1,0 +1,36 @@
+"""``deap-hybrid solve pmedian``."""
+
+from typing import Any
+
+import click
+
+from deap_hybrid import formats
+from deap_hybrid.command.inputs import file_option, input_argument, table_options
+from deap_hybrid.command.running import problem_command
+from deap_hybrid.formats.places import METRICS
+from deap_hybrid.problems.base import Problem
+
+
+@problem_command("pmedian")
+@input_argument
+@click.option("-p", type=int, metavar="N", help="How many sites to open.")
+@click.option(
+    "--metric",
+    type=click.Choice(list(METRICS)),
+    help="By default haversine for latitude and longitude, else euclidean.",
+)
+@file_option("--sites", "A table of candidate sites. By default every client is one.")
+@file_option("--distances", "A matrix of clients by sites, or from-to-distance rows.")
+@click.option("--keep", metavar="NAME", multiple=True, help="A site that must stay open.")
+@table_options("name, latitude, longitude, x, y, weight, from, to, distance", "sites, distances")
+def command(**arguments: Any) -> Problem:
+    """Open p sites as near as can be to the clients.
+
+    INPUT is a table (CSV, TSV or xlsx) of places or of distances, an OR-Library graph or a
+    TSPLIB file.
+
+    \b
+    Example:
+      deap-hybrid solve pmedian examples/places.csv -p 5
+    """
+    return formats.read_pmedian(**arguments)

@@ -1,0 +1,68 @@
+"""Numbers as people write them: with either decimal mark, grouped digits or a currency sign."""
+
+import math
+import re
+from collections.abc import Iterable
+
+_DECORATION = re.compile(r"^'|[^\S\n]?[$€£¥₹°][^\S\n]?", re.M)
+_DIGIT_GAP = re.compile(r"(?<=\d)[ '\u2019\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+_ANY_STYLE = re.compile(r"[+-]?([.,]?\d[\d.,]*(e[+-]?\d+)?|inf(inity)?)", re.I)
+
+# All three patterns are for a decimal point; for a decimal comma the marks are swapped first.
+_GROUPS = r"[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}"
+_GROUPED = re.compile(rf"^[+-]?{_GROUPS}(?:\.\d*)?$", re.M)
+_EITHER = r"[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_POINT_ONLY = re.compile(
+    rf"^(?!{_EITHER})[+-]?(?:{_GROUPS}(?:\.\d*)?|\d*\.\d+(?:[eE][+-]?\d+)?)$", re.M
+)
+_SWAP = str.maketrans(".,", ",.")
+
+#: Such as 1,234, which is a thousand times more in one style than in the other.
+AMBIGUOUS = re.compile(f"^{_EITHER}", re.M)
+
+
+class Stored(str):
+    """The text of a cell that a workbook holds as a number, so that its style is not in doubt."""
+
+    __slots__ = ()
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell looks like a number, in whichever style."""
+    return bool(_ANY_STYLE.fullmatch(bare_lines([str(cell)])))
+
+
+def bare_lines(cells: Iterable[str]) -> str:
+    """The cells, one to a line, without what is the same in both styles."""
+    text = "\n".join("0" if isinstance(cell, Stored) else cell for cell in cells)
+    if not text.isascii() or any(sign in text for sign in " '$"):
+        text = _DIGIT_GAP.sub("", _DECORATION.sub("", text))
+    return text.replace("\u2212", "-").replace("∞", "inf")
+
+
+def shown_mark(lines: str) -> str | None:
+    """The decimal mark of the first number that can be read in only one style."""
+    if "." not in lines and "," not in lines:
+        return None
+    point = _POINT_ONLY.search(lines)
+    comma = _POINT_ONLY.search(lines[: point.start() if point else None].translate(_SWAP))
+    return "comma" if comma else "point" if point else None
+
+
+def parse(cells: list[str], lines: str, mark: str) -> list[float]:
+    """The values of `cells`, given their `bare_lines`, with NaN for what is no number."""
+    if mark == "comma":
+        lines = lines.translate(_SWAP)
+    if "," in lines:
+        lines = _GROUPED.sub(lambda number: number[0].replace(",", ""), lines)
+    return [
+        plain_number(cell if isinstance(cell, Stored) else line)
+        for cell, line in zip(cells, lines.split("\n"), strict=False)
+    ]
+
+
+def plain_number(word: str) -> float:
+    try:
+        return math.nan if "_" in word else float(word)
+    except ValueError:
+        return math.nan

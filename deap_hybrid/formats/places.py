@@ -1,0 +1,59 @@
+"""Tables of places: their names and coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from deap_hybrid.core.checks import Floats, Ints
+from deap_hybrid.core.errors import InputError
+from deap_hybrid.formats.names import Names, row_names
+from deap_hybrid.formats.roles import LATITUDE, LONGITUDE, X, Y
+from deap_hybrid.formats.tables import Table
+
+METRICS = {
+    "euclidean": "straight lines",
+    "euclidean-floor": "straight lines, rounded down",
+    "manhattan": "along the axes",
+    "haversine": "great circles, in km",
+}
+
+
+@dataclass(frozen=True)
+class Places:
+    names: Names
+    #: Latitude and longitude if `geographic`, else x and y.
+    points: Floats | None = None
+    geographic: bool = False
+
+    def take(self, indices: Ints) -> "Places":
+        points = None if self.points is None else self.points[indices]
+        return Places(self.names.take(indices), points, self.geographic)
+
+
+def has_coordinates(table: Table) -> bool:
+    pairs = ((LATITUDE, LONGITUDE), (X, Y))
+    return any(table.matches(first) and table.matches(second) for first, second in pairs)
+
+
+def read_places(table: Table, metric: str | None = None) -> Places:
+    """A `metric` decides between degrees and x and y, or has the one read as the other."""
+    on_globe = bool(table.matches(LATITUDE) and table.matches(LONGITUDE))
+    on_plane = bool(table.matches(X) and table.matches(Y))
+    if not on_globe and not on_plane:
+        return Places(row_names(table))
+    is_plane_chosen = on_plane and table.settings.chosen(X, table.header)
+    geographic = metric == "haversine" if metric else on_globe and not is_plane_chosen
+    north, east = (LATITUDE, LONGITUDE) if on_globe and (geographic or not on_plane) else (Y, X)
+    limits = {north: 90, east: 360} if geographic else {east: 1e100, north: 1e100}
+    columns = {table.need(role): limit for role, limit in limits.items()}
+    names = row_names(table)
+    axes = [table.numbers(at, negative=True, limit=limit) for at, limit in columns.items()]
+    return Places(names, np.column_stack(axes), geographic)
+
+
+def no_coordinates(table: Table) -> InputError:
+    return InputError(
+        f"{table.source} has no coordinates: its first row has {table.headers()}. Name them with "
+        "--column latitude=HEADER --column longitude=HEADER, or likewise x and y, or give "
+        "--distances (which may be this same file)."
+    )

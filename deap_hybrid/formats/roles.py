@@ -1,0 +1,54 @@
+"""What columns are for, and the headers under which people usually keep them."""
+
+import re
+from dataclasses import dataclass
+
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID)")
+_UNIT = re.compile(r"(?<=.)[(\[][^()\[\]]*[)\]]$")
+
+
+@dataclass(frozen=True)
+class Role:
+    #: What ``--column`` calls it.
+    name: str
+    #: Its usual headers, in lower case and without spaces, the most telling first.
+    usual: str
+
+    def is_header(self, header: str) -> bool:
+        return squeezed(_UNIT.sub("", header)) in self.usual.split()
+
+    def is_within(self, header: str) -> bool:
+        """Whether one word of the header is usual, as in ``POP2000`` or ``Store name``."""
+        words = _WORD.findall(_CAMEL_HUMP.sub(" ", header).casefold())
+        return any(word in words for word in self.usual.split() if len(word) > 1 or word in "xy")
+
+
+def squeezed(header: str) -> str:
+    """The letters and digits in lower case, so that case and spacing make no difference."""
+    return "".join(_WORD.findall(header.casefold())) or header
+
+
+NAME = Role(
+    "name",
+    "name label job task order node client customer site store facility depot hub place "
+    "location city town id identifier code key zip postcode number no nr #",
+)
+LATITUDE = Role("latitude", "latitude lat")
+LONGITUDE = Role("longitude", "longitude lon lng long")
+X = Role("x", "x easting xcoord")
+Y = Role("y", "y northing ycoord")
+PLACE = (NAME, LATITUDE, LONGITUDE, X, Y)
+
+FROM = Role("from", "from origin orig source src client customer i")
+TO = Role("to", "to destination dest dst target site facility store depot warehouse j")
+DISTANCE = Role("distance", "distance distances dist km miles metres meters length d")
+FLOW = Role("flow", "flow flows volume demand trips passengers traffic quantity amount weight w")
+DEMAND = Role("weight", "weight demand population pop inhabitants residents")
+
+JOB = Role("job", "job jobs task order")
+MACHINE = Role("machine", "machine machines stage station")
+DURATION = Role("duration", "duration processingtime processing time length hours minutes days p")
+DUE = Role("due", "due duedate duetime deadline d")
+
+STATUS_QUO = Role("status_quo", "statusquo none nochoice outsideoption")

@@ -1,0 +1,121 @@
+"""The files of one problem: its input, and the tables that come with it."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TypeAlias
+
+from deap_hybrid.core.errors import InputError, brief, listing
+from deap_hybrid.formats import kinds
+from deap_hybrid.formats.grids import Workbook, split_text
+from deap_hybrid.formats.numerals import is_number
+from deap_hybrid.formats.options import Options, Settings
+from deap_hybrid.formats.roles import Role, squeezed
+from deap_hybrid.formats.tables import Table, logger
+from deap_hybrid.formats.text import decode, read_bytes
+
+File: TypeAlias = str | os.PathLike[str]
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Source:
+    """One file: a workbook, or text. `parts` are what further sheets of a workbook may hold."""
+
+    def __init__(self, file: File, settings: Settings, parts: Sequence[str] = ()) -> None:
+        if not isinstance(file, str | os.PathLike):
+            raise InputError(f"A reader needs the path of a file, not {brief(file)}.")
+        self.path, self.settings, self._parts = Path(file), settings, parts
+        content = read_bytes(self.path)
+        if content.startswith(_OLD_EXCEL):
+            raise InputError(f"{file} is an xls file, or has a password. Save it as xlsx or CSV.")
+        self._book = Workbook(self.path, content) if content.startswith(_ZIP) else None
+        self.text = "" if self._book else decode(self.path, content, settings.encoding)
+        self._sheets_read: dict[str, Table | None] = {}
+
+    def starts_with_numbers(self) -> list[int]:
+        """How many numbers stand on each of the first lines, as long as they hold nothing else."""
+        return kinds.leading_numbers(self.text)
+
+    @cached_property
+    def table(self) -> Table:
+        """The text as a table, or the workbook's main sheet."""
+        return self._table_for("input")
+
+    def part(self, name: str, file: File | None) -> Table | None:
+        """The table in `file` if one is given, or else in a sheet of this workbook."""
+        if file is not None:
+            return self.beside(file)._table_for(name)
+        for title in self._titles_for(name):
+            if (table := self._sheet(title)) is not None and table is not self.table:
+                return table
+        return None
+
+    def beside(self, file: File) -> "Source":
+        is_same = isinstance(file, str | os.PathLike) and Path(file) == self.path
+        return self if is_same else Source(file, self.settings, self._parts)
+
+    def report_sheets(self) -> None:
+        titles = self._book.visible if self._book else []
+        if unread := [title for title in titles if title not in self._sheets_read]:
+            logger.info("%s: sheets not read (see --sheet): %s.", self.path, listing(unread))
+
+    def _table_for(self, part: str) -> Table:
+        if not self._book:
+            return self._text_table
+        others = [title for name in self._parts if name != part for title in self._titles_for(name)]
+        titles = self._titles_for(part) or sorted(self._book.visible, key=others.__contains__)
+        tables = (table for title in titles if (table := self._sheet(title)) is not None)
+        for table in tables:  # a cover sheet has no rows of numbers
+            if sum(any(map(is_number, row)) for row in table.rows[:20]) > min(len(table) / 2, 9):
+                return table
+        for table in filter(None, map(self._sheet, titles)):
+            return table
+        raise InputError(f"{self.path} has no table in {listing(titles) or 'a visible sheet'}.")
+
+    @cached_property
+    def _text_table(self) -> Table:
+        grid, delimiter = split_text(self.path, self.text, self.settings.delimiter)
+        return Table(str(self.path), grid, delimiter, self.settings)
+
+    def _titles_for(self, part: str) -> list[str]:
+        """The sheet that was chosen for a part, or else those that are named after it."""
+        if not self._book:
+            return []
+        if (chosen := self.settings.sheets.get(part)) is None:
+            stem = re.compile(squeezed(part).removesuffix("s"))
+            return [title for title in self._book.visible if stem.match(squeezed(title))]
+        for title in self._book.titles:
+            if squeezed(title) == squeezed(str(chosen)):
+                return [title]
+        return self._no_sheet(part, str(chosen))
+
+    def _no_sheet(self, part: str, chosen: str) -> list[str]:
+        titles = listing(self._book.titles if self._book else [], most=20)
+        raise InputError(f"{self.path} has no sheet {brief(chosen)} for the {part}, only {titles}.")
+
+    def _sheet(self, title: str) -> Table | None:
+        if self._book and title not in self._sheets_read:
+            grid, source = self._book.grid(title), f"{self.path}, sheet {title}"
+            self._sheets_read[title] = Table(source, grid, None, self.settings) if grid else None
+        return self._sheets_read[title]
+
+
+@contextmanager
+def reading(
+    file: File, problem: str, roles: Sequence[Role], options: Options, parts: Sequence[str] = ()
+) -> Iterator[Source]:
+    """Open the input of a `problem`. If it will not read, say whether it is of another kind."""
+    settings = Settings(roles, **options)
+    for part in settings.sheets.keys() - {"input", *parts}:
+        raise InputError(
+            f"--sheet has no part {brief(part)} here, only {listing(['input', *parts])}."
+        )
+    source = Source(file, settings, parts)
+    kinds.refuse_other_layout(source.path, source.text, problem)
+    yield source
+    settings.check_all_seen()
+    source.report_sheets()

@@ -1,0 +1,230 @@
+"""The one table reader: it finds the header and the columns, and says where a bad cell is."""
+
+import logging
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from statistics import median_high
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deap_hybrid.core.checks import Floats, fits_in_memory
+from deap_hybrid.core.errors import InputError, brief, listing
+from deap_hybrid.formats import numerals
+from deap_hybrid.formats.grids import Grid
+from deap_hybrid.formats.numerals import is_number
+from deap_hybrid.formats.options import Settings
+from deap_hybrid.formats.roles import Role, squeezed
+
+logger = logging.getLogger(__name__)
+
+MAX_TITLE_ROWS = 30
+#: Beyond this, products and sums of numbers overflow.
+LARGEST = 1e100
+
+_TOTALS = ("total", "totals", "grandtotal", "sum")
+
+
+class Table:
+    """The rows of a grid from its header on, without empty rows and columns.
+
+    Rows and columns count from 0 here, and from 1 as in the file in messages. Row 0 is the header,
+    unless the table turns out to be a bare matrix and `first` is set to 0.
+    """
+
+    def __init__(self, source: str, grid: Grid, delimiter: str | None, settings: Settings) -> None:
+        if not grid:
+            raise InputError(f"{source} is empty.")
+        self.source, self.delimiter, self.settings = source, delimiter, settings
+        self.first = 1
+        self.used: dict[int, str] = {}
+        rows = list(grid.values())
+        start = _header_row(rows, settings)
+        self._titles = [next(filter(None, row)) for row in rows[:start]]
+        self._row_numbers, rows = list(grid)[start:], rows[start:]
+        if delimiter:
+            self._refuse_long_rows(rows)
+        width = max(map(len, rows))
+        fits_in_memory(f"{source}: {len(rows):,} rows of {width:,} cells", 16.0 * len(rows) * width)
+        rows = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
+        self._kept = [column for column in range(width) if any(row[column] for row in rows)]
+        is_whole = len(self._kept) == width
+        self.rows = rows if is_whole else [[row[at] for at in self._kept] for row in rows]
+        self.header = self.rows[0]
+        self.columns = range(len(self.header))
+
+    def __len__(self) -> int:
+        return len(self.rows) - self.first
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows[self.first :]]
+
+    def where(self, row: int, column: int) -> str:
+        """The place of a cell, where `row` counts from the first row of data and -1 is the header."""
+        named = (
+            f" ({self.header[column]})" if row >= 0 and self.first and self.header[column] else ""
+        )
+        number = self._row_numbers[self.first + row]
+        return f"{self.source}, row {number}, column {self._kept[column] + 1}{named}"
+
+    def error(self, row: int, column: int, rule: str) -> InputError:
+        cell = self.rows[self.first + row][column]
+        return InputError(
+            f"{self.where(row, column)} is {brief(cell) if cell else 'empty'}; {rule}."
+        )
+
+    def matches(self, role: Role, loosely: bool = True) -> list[int]:
+        """The columns that the user chose for a role, or else those with a usual header."""
+        if (chosen := self.settings.chosen(role, self.header)) is not None:
+            return chosen
+        free = [at for at in self.columns if not self.settings.is_chosen(self.header[at])]
+        if (found := [at for at in free if role.is_header(self.header[at])]) or not loosely:
+            return found
+        return [
+            at
+            for at in free
+            if role.is_within(self.header[at]) and not self.settings.knows(self.header[at])
+        ]
+
+    def find(self, role: Role) -> int | None:
+        """The one column for a role, if there is any, which now counts as used."""
+        found = [column for column in self.matches(role) if column not in self.used]
+        if len(found) > 1:
+            which = listing(f"{self._kept[at] + 1} ({self.header[at]})" for at in found)
+            raise InputError(
+                f"{self.source}: each of the columns {which} could be the {role.name}. "
+                f"Choose with --column {role.name}=HEADER, or rename the others."
+            )
+        self.used.update(dict.fromkeys(found, role.name))
+        return found[0] if found else None
+
+    def need(self, role: Role) -> int:
+        if (column := self.find(role)) is None:
+            raise InputError(
+                f"{self.source} has no {role.name} column: its first row has {self.headers()}. "
+                f"Name one with --column {role.name}=HEADER."
+            )
+        return column
+
+    def headers(self) -> str:
+        return listing((brief(cell) for cell in self.header if cell), most=15)
+
+    def texts(self, column: int) -> list[str]:
+        self._check_body()
+        cells = self.cells(column)
+        if "" in cells:
+            raise self.error(cells.index(""), column, "it must hold a name")
+        return list(map(str, cells))
+
+    def numbers(self, column: int, *, negative: bool = False, limit: float = LARGEST) -> Floats:
+        return self.block([column], negative=negative, limit=limit)[:, 0]
+
+    def block(
+        self, columns: Sequence[int], *, negative: bool = False, limit: float = LARGEST
+    ) -> Floats:
+        """The numbers in some columns. With an infinite `limit`, ``inf`` is one of them."""
+        self._check_body()
+        cells = [row[column] for row in self.rows[self.first :] for column in columns]
+        lines = numerals.bare_lines(cells)
+        mark = self._decimal_mark(lines, columns, can_be_grouped=limit >= 1000)
+        values = np.array(numerals.parse(cells, lines, mark)).reshape(len(self), len(columns))
+
+        def refuse(wrong: NDArray[np.bool_], rule: str) -> None:
+            if wrong.any():
+                row, at = divmod(int(wrong.argmax()), len(columns))
+                raise self.error(row, columns[at], rule)
+
+        if (wrong := np.isnan(values)).any():
+            cell = cells[wrong.argmax()]
+            hint = ", or inf where there is no way" if limit == math.inf and not cell else ""
+            style = f" with a decimal {mark} (see --decimal)" if is_number(cell) else ""
+            refuse(wrong, f"it must be a number{style}{hint}")
+        if not negative:
+            refuse(values < 0, "it must not be negative")
+        refuse(
+            np.abs(values) > limit, f"it must lie from {-limit if negative else 0:g} to {limit:g}"
+        )
+        return values
+
+    def report(self, what: str) -> None:
+        """Say what was read, from which columns, and what was left out."""
+        if self._titles:
+            titles = listing(map(brief, self._titles), most=3)
+            logger.info("%s: skipped above row %d: %s.", self.source, self._row_numbers[0], titles)
+        used = [f"{role} = {self.header[at] or at + 1}" for at, role in self.used.items() if role]
+        ignored = [cell for at, cell in enumerate(self.header) if cell and at not in self.used]
+        parts = [what, listing(used, most=12) if self.first else ""]
+        parts.append(f"ignored: {listing(ignored, most=20)}" if ignored and self.first else "")
+        logger.info("%s: %s.", self.source, "; ".join(filter(None, parts)))
+
+    def _decimal_mark(self, lines: str, columns: Sequence[int], can_be_grouped: bool) -> str:
+        """As given, or as these numbers show it, or as the rest of the table does."""
+        if self.settings.decimal:
+            return self.settings.decimal
+        shown = numerals.shown_mark(lines)
+        if ("," not in lines and "." not in lines) or not (
+            doubt := numerals.AMBIGUOUS.search(lines)
+        ):
+            return shown or "point"
+        written = "comma" if "," in doubt[0] else "point"
+        by_custom = "point" if self.delimiter in (",", " ") else None
+        if not can_be_grouped or written == by_custom == (shown or by_custom):
+            return shown or written
+        row, at = divmod(lines.count("\n", 0, doubt.start()), len(columns))
+        if not (mark := shown or self._shown_mark or by_custom):
+            raise self.error(
+                row,
+                columns[at],
+                f"nothing shows whether its {written} marks decimals or thousands. "
+                "Set --decimal point or --decimal comma",
+            )
+        if mark != written:
+            value = doubt[0].replace(",", "").replace(".", "")
+            logger.info("%s: %s is read as %s; see --decimal.", self.source, doubt[0], value)
+        return mark
+
+    @cached_property
+    def _shown_mark(self) -> str | None:
+        names = {at for at, role in self.used.items() if role in ("name", "from", "to")}
+        columns = (self.cells(at) for at in self.columns if at not in names)
+        return numerals.shown_mark(numerals.bare_lines(chain.from_iterable(columns)))
+
+    def _check_body(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.source} has no rows below its header {self.headers()}.")
+        for row, cells in ((len(self) - 1, self.rows[-1]), (-self.first, self.header)):
+            column = len(cells) - 1 if row < 0 else next(i for i, c in enumerate(cells) if c)
+            if squeezed(cells[column]) in _TOTALS and (row >= 0 or self.used.get(column) == ""):
+                raise self.error(row, column, "a total is not data, so remove or rename it")
+
+    def _refuse_long_rows(self, rows: list[list[str]]) -> None:
+        """A delimiter within a name or a number would move all later cells to the wrong column."""
+        named = max(at for at, cell in enumerate(rows[0]) if cell) + 1
+        for number, row in zip(self._row_numbers, rows, strict=True):
+            if len(row) > len(rows[0]) and any(row[named:]):
+                raise InputError(
+                    f"{self.source}, row {number} has {len(row)} cells, but row "
+                    f"{self._row_numbers[0]} has {len(rows[0])}: {brief(row)}. "
+                    f"A cell with {self.delimiter!r} in it needs quotation marks."
+                )
+
+
+def _header_row(rows: list[list[str]], settings: Settings) -> int:
+    """The row that names most columns, or else the first that is not a title."""
+    known = [sum(map(settings.knows, set(row[:200]))) for row in rows[: MAX_TITLE_ROWS + 1]]
+    width = median_high(sum(map(bool, row)) for row in rows[-MAX_TITLE_ROWS:])
+    if max(known) > 1 and 2 * sum(map(bool, rows[best := known.index(max(known))])) > width:
+        return best
+    starts = (at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if not _is_title(row, width))
+    return next(starts, 0)
+
+
+def _is_title(row: list[str], width: int) -> bool:
+    filled = list(filter(None, row))
+    if is_number(filled[0]):
+        return False
+    if any(map(is_number, filled)):  # as in "Year, 2024", but not a row of data with a gap
+        return len(filled) == 2 and width > 3
+    return len(filled) < width - (not row[0] and len(filled) > 1)
