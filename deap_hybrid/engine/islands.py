@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, compress, repeat
+from operator import is_not
 
 from deap import tools
 from deap.base import Toolbox
@@ -28,6 +30,15 @@ class Island:
     stalled: int = 0
     restarts: int = 0
 
+    def holding(self, state: State, elapsed: int = 0) -> "Island":
+        """This island with a new state, `elapsed` generations later."""
+        # Members that have kept their place are in the record already, and may be thousands.
+        before = chain(self.state.population, repeat(None))
+        fresh = compress(state.population, map(is_not, state.population, before))
+        top = max(map(rank, fresh), default=self.record)
+        stalled = 0 if top > self.record else self.stalled + elapsed
+        return Island(state, max(top, self.record), stalled, self.restarts)
+
 
 def advance(
     monitor: Monitor, plans: Sequence[Plan], islands: Sequence[Island], seed: int, span: range
@@ -51,16 +62,13 @@ def _advance_one(toolbox: Toolbox, voyage: tuple[Island, int | None, int, range]
         # With a stream for each generation, a checkpoint need not hold the generators' state.
         reseed(seed, index, generation)
         if generation == 0:
-            island = Island(
-                method.start(list(map(toolbox.clone, island.state.population)), toolbox)
-            )
+            members = list(map(toolbox.clone, island.state.population))
+            island = Island(State([])).holding(method.start(members, toolbox))
         elif patience and island.stalled >= patience:
-            island = Island(method.restart(island.state, toolbox), restarts=island.restarts + 1)
+            state = method.restart(island.state, toolbox)
+            island = Island(State([]), restarts=island.restarts + 1).holding(state)
         else:
-            island = replace(island, state=method.step(island.state, toolbox, generation))
-        top = max(map(rank, island.state.population))
-        stalled = 0 if top > island.record else island.stalled + 1
-        island = Island(island.state, max(top, island.record), stalled, island.restarts)
+            island = island.holding(method.step(island.state, toolbox, generation), elapsed=1)
     return island
 
 
@@ -71,7 +79,7 @@ def migrate(toolbox: Toolbox, islands: Sequence[Island]) -> list[Island]:
     if len(populations) != len(islands) or not all(map(_is_evaluated, populations)):
         raise InputError("'migrate' must leave each island a population of evaluated individuals.")
     return [
-        replace(island, state=replace(island.state, population=population))
+        island.holding(replace(island.state, population=population))
         for island, population in zip(islands, populations, strict=True)
     ]
 

@@ -20,10 +20,10 @@ PREAMBLE = """
         toolbox.decorate("evaluate", lambda f: lambda genes: before_evaluating() or f(genes))
         return repeatable(solve(case(name), toolbox=toolbox, seed=1, generations=2))
 
-    def once_in_a_worker(action, origin=os.getpid()):
+    def once_in_a_worker(action, origin=os.getpid(), mark="done"):
         def hook():
-            if os.getpid() != origin and not Path("done").exists():
-                Path("done").touch()
+            if os.getpid() != origin and not Path(mark).exists():
+                Path(mark).touch()
                 action()
         return hook
 """
@@ -77,10 +77,9 @@ def test_errors_arrive_and_a_dead_worker_is_survived(tmp_path):
     script = """
     if __name__ == "__main__":
         try:
-            solved("Subset", once_in_a_worker(lambda: 1 / 0))
+            solved("Subset", once_in_a_worker(lambda: 1 / 0, mark="raised"))
         except ZeroDivisionError as error:
             print("lambda: 1 / 0" in str(error.__cause__))
-        Path("done").unlink()
         print(solved("Subset", once_in_a_worker(lambda: os.kill(os.getpid(), signal.SIGKILL))))
         print(solved("Subset"))
     """
