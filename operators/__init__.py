@@ -5,3 +5,8 @@ from deap_hybrid.operators.descents import *  # noqa: F403
 from deap_hybrid.operators.fixed import *  # noqa: F403
 from deap_hybrid.operators.permutations import *  # noqa: F403
 from deap_hybrid.operators.subsets import *  # noqa: F403
+from deap_hybrid.operators.convex_centres import *  # noqa: F403
+from deap_hybrid.operators.convex_cones import *  # noqa: F403
+from deap_hybrid.operators.convex_descents import *  # noqa: F403
+from deap_hybrid.operators.convex_model import *  # noqa: F403
+from deap_hybrid.operators.convex_set import *  # noqa: F403

@@ -1,0 +1,109 @@
+"""Systematically diversified search (SDS), for integer points of a convex set."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import permutations
+
+from deap import tools
+from deap.algorithms import varAnd
+from deap.base import Toolbox
+
+from deap_hybrid.core.checks import whole_number
+from deap_hybrid.core.errors import InputError, brief
+from deap_hybrid.core.individuals import Individual, genes_of, rank
+from deap_hybrid.engine import Method, Plan, Returns, State, evaluated, evolve, improved, map_tasks
+from deap_hybrid.stopping import Generations, Rule
+
+__all__ = ["eaSimplexCones"]
+
+
+@dataclass(frozen=True)
+class SimplexCones(Method[State]):
+    #: How many good points the population keeps. By default one more than there are variables.
+    mu: int | None = None
+
+    frugal = True
+    aliases = {
+        "select": Returns.CHOSEN,
+        "approach": Returns.ONE,
+        "cones": Returns.OTHER,
+        "explore": Returns.OTHER,
+        "improve": Returns.ONE,
+        "mate": Returns.PAIR,
+        "refine": Returns.ONE,
+    }
+    defaults = {"select": tools.selRandom, "approach": None, "improve": None, "refine": None}
+
+    def __post_init__(self) -> None:
+        if self.mu is not None:
+            whole_number("mu", self.mu, least=1)
+
+    def start(self, population: list[Individual], toolbox: Toolbox) -> State:
+        members = list(filter(getattr(toolbox, "feasible", len), population))
+        if not members:
+            raise InputError(f"The population has no feasible point: {brief(population)}.")
+        return State(_all_evaluated(toolbox, members))
+
+    def step(self, state: State, toolbox: Toolbox, generation: int) -> State:
+        (origin,) = toolbox.select(state.population, 1)
+        origin = improved(toolbox, origin, "approach")
+
+        # Neighbouring cones share all rays but one, and often their best point. As tasks they
+        # would pay for these in every worker, so `explore` maps the calls, not the cones.
+        found = [_explored(toolbox, cone) for cone in toolbox.cones(origin)]
+        winners = _distinct([*map_tasks(toolbox, improved, _distinct(found)), origin])
+
+        couples = [parent for couple in permutations(winners, 2) for parent in couple]
+        children = _all_evaluated(toolbox, varAnd(couples, toolbox, cxpb=1.0, mutpb=0.0))
+        best = improved(toolbox, max(winners + children, key=rank), "refine")
+
+        members = _distinct([best, *winners, *children, *state.population])
+        return State(tools.selBest(members, self.mu or len(best) + 1))
+
+
+def _explored(toolbox: Toolbox, cone: object) -> Individual:
+    winner = toolbox.explore(cone)
+    if not hasattr(winner, "fitness"):
+        raise InputError(f"'explore' must return an individual, but returned {brief(winner)}.")
+    try:
+        getattr(toolbox, "check", len)(winner)
+    except ValueError as error:
+        raise InputError(f"'explore' returned an invalid individual: {error}") from None
+    del winner.fitness.values
+    return evaluated(toolbox, winner)
+
+
+def _all_evaluated(toolbox: Toolbox, individuals: list[Individual]) -> list[Individual]:
+    pending = [individual for individual in individuals if not individual.fitness.valid]
+    for individual, values in zip(pending, toolbox.map(toolbox.evaluate, pending), strict=True):
+        individual.fitness.values = values
+    return individuals
+
+
+def _distinct(individuals: Iterable[Individual]) -> list[Individual]:
+    return list({tuple(genes_of(member)): member for member in individuals}.values())
+
+
+def eaSimplexCones(
+    population: list[Individual],
+    toolbox: Toolbox,
+    ngen: int | None = None,
+    *,
+    mu: int | None = None,
+    stop: Rule | None = None,
+    stats: tools.Statistics | None = None,
+    halloffame: tools.HallOfFame | None = None,
+    verbose: bool = False,
+) -> tuple[list[Individual], tools.Logbook]:
+    """Each generation searches the cones around one member, and combines their winners.
+
+    It needs the aliases ``evaluate``, ``cones``, ``explore`` and ``mate``. It uses ``select`` (by
+    default ``selRandom``), ``approach``, ``improve`` and ``refine``, if they are there. No point
+    is evaluated twice, and none that the alias ``feasible`` rejects. The population may start as
+    a single point, and grows to the `mu` best. Without `ngen` or `stop` there is one generation,
+    as in the paper.
+
+    Guliashki, "A hybrid population based method solving convex integer optimization problems".
+    """
+    plan = Plan(SimplexCones(mu), Generations(1))
+    return evolve(plan, population, toolbox, ngen, stop, stats, halloffame, verbose)

@@ -1,0 +1,177 @@
+"""Bounds and convex constraints on integer points: reading them, and telling what meets them."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from deap_hybrid.core.checks import Floats, Ints, number_array, same_length
+from deap_hybrid.core.errors import InfeasibleError, InputError, brief
+
+#: Beyond this, floating point and the LP solver no longer tell neighbouring integers apart.
+LARGEST_BOUND = 1e12
+
+
+class Constraints:
+    """``lower <= x <= upper``, ``rows @ x <= limits``, ``equal_rows @ x == equal_limits``, and
+    ``excesses(x) <= 0`` for the rest."""
+
+    def __init__(self, lower: ArrayLike, upper: ArrayLike, constraints: Any = ()) -> None:
+        self.lower, self.upper = _whole_bounds(lower, upper)
+        self.n = len(self.lower)
+        self.functions: dict[str, Callable[[Floats], Any]] = {}
+        tables = [np.empty((0, self.n + 2))]
+        for index, constraint in enumerate(_listed(constraints)):
+            name = f"constraints[{index}]"
+            if hasattr(constraint, "A"):
+                tables.append(_linear_table(name, constraint, self.n))
+            else:
+                self.functions[name] = _function(name, constraint)
+        table = np.vstack(tables)
+        rows, least, most = table[:, :-2], table[:, -2], table[:, -1]
+        equal = least == most
+        above, below = ~equal & (most < np.inf), ~equal & (least > -np.inf)
+        self.rows = np.vstack([rows[above], -rows[below]])
+        self.limits = np.concatenate([most[above], -least[below]])
+        self.equal_rows, self.equal_limits = rows[equal], most[equal]
+
+        # 0.1 + 0.2 <= 0.3 must hold, so linear constraints are given a hair of room.
+        self._sides = np.vstack([self.rows, self.equal_rows, -self.equal_rows])
+        ends = np.concatenate([self.limits, self.equal_limits, -self.equal_limits])
+        scales = np.minimum(np.abs(self._sides).max(axis=1), 1)
+        self._ends = ends + 1e-9 * scales + 1e-15 * np.abs(ends)
+
+    def contains(self, point: ArrayLike) -> bool:
+        """Whether a point meets all bounds and constraints."""
+        x = np.asarray(point, dtype=float)
+        if (x < self.lower).any() or (x > self.upper).any() or (self._sides @ x > self._ends).any():
+            return False
+        return not self.functions or bool((self.excesses(x) <= 0).all())
+
+    def holds(self, points: NDArray[Any]) -> NDArray[np.bool_]:
+        """`contains` for each row."""
+        inside: NDArray[np.bool_] = ((points >= self.lower) & (points <= self.upper)).all(axis=1)
+        inside &= (points @ self._sides.T <= self._ends).all(axis=1)
+        if self.functions:
+            inside[inside] = [(self.excesses(point) <= 0).all() for point in points[inside]]
+        return inside
+
+    def excesses(self, point: NDArray[Any]) -> Floats:
+        """The values of the nonlinear constraints, which are only ever called within the bounds."""
+        x = np.minimum(np.maximum(point, self.lower), self.upper).astype(float)
+        values = [_excess(name, function, x.copy()) for name, function in self.functions.items()]
+        return np.concatenate(values) if values else np.empty(0)
+
+    def tangents(self, point: NDArray[Any]) -> tuple[Floats, Floats]:
+        """The values of the nonlinear constraints and their gradients, by differences."""
+        values = self.excesses(point)
+        slopes = np.zeros((len(values), self.n))
+        for index in np.flatnonzero(self.lower < self.upper) if self.functions else ():
+            ahead, behind = point.astype(float), point.astype(float)
+            step = 1e-4 + 1e-9 * abs(point[index])
+            ahead[index] = min(point[index] + step, self.upper[index])
+            behind[index] = max(point[index] - step, self.lower[index])
+            rise = self.excesses(ahead) - self.excesses(behind)
+            slopes[:, index] = rise / (ahead[index] - behind[index])
+        return values, slopes
+
+    def polytope(self) -> tuple[Floats, Floats]:
+        """The linear inequalities and the bounds, as ``rows @ x <= limits``."""
+        unit = np.eye(self.n)
+        rows = np.vstack([self.rows, unit, -unit])
+        return rows, np.concatenate([self.limits, self.upper, -self.lower])
+
+
+def _whole_bounds(lower: Any, upper: Any) -> tuple[Ints, Ints]:
+    """One of the two may be a single number, which then holds for every variable."""
+    if not np.iterable(lower) and np.iterable(upper):
+        lower = [lower] * len(upper)
+    elif np.iterable(lower) and not np.iterable(upper):
+        upper = [upper] * len(lower)
+    low, high = (
+        number_array(name, bounds, 1, negative=True)
+        for name, bounds in (("lower", lower), ("upper", upper))
+    )
+    same_length("upper", high, len(low), "lower bounds")
+    for index, (least, most) in enumerate(zip(low, high, strict=True)):
+        both = f"lower[{index}] is {least:g} and upper[{index}] is {most:g}"
+        if least > most:
+            raise InputError(f"The bounds are crossed: {both}.")
+        if max(-least, most) > LARGEST_BOUND:
+            raise InputError(f"{both}; bounds must lie within {LARGEST_BOUND:g} of 0.")
+        if np.ceil(least) > most:
+            raise InfeasibleError(f"{both}; no integer lies between them.")
+    return np.ceil(low).astype(np.int64), np.floor(high).astype(np.int64)
+
+
+def _listed(constraints: Any) -> Iterable[Any]:
+    if constraints is None:
+        return ()
+    is_several = np.iterable(constraints) and not isinstance(constraints, dict | str)
+    return constraints if is_several else [constraints]
+
+
+def _linear_table(name: str, constraint: Any, n: int) -> Floats:
+    """The rows of a ``LinearConstraint``, each followed by its least and its greatest value."""
+    dense = constraint.A.toarray() if hasattr(constraint.A, "toarray") else constraint.A
+    rows = number_array(f"{name}.A", dense, 2, negative=True)
+    same_length(f"Each row of {name}.A", rows[0], n, "variables")
+    least, most = _ends(name, constraint)
+    return np.column_stack([rows, least, most])
+
+
+def _ends(name: str, constraint: Any) -> tuple[Floats, Floats]:
+    least, most = np.broadcast_arrays(
+        *(
+            number_array(f"{name}.{end}", np.atleast_1d(values), 1, negative=True, infinite=True)
+            for end, values in (("lb", constraint.lb), ("ub", constraint.ub))
+        )
+    )
+    if ((least > most) | (least == np.inf) | (most == -np.inf)).any():
+        raise InputError(f"{name} has crossed limits: lb is {brief(least)}, ub is {brief(most)}.")
+    return least, most
+
+
+def _function(name: str, constraint: Any) -> Callable[[Floats], Any]:
+    if callable(constraint):
+        return constraint  # type: ignore[no-any-return]
+    if not hasattr(constraint, "fun"):
+        raise InputError(
+            f"{name} must be a function g with g(x) <= 0, a LinearConstraint or a "
+            f"NonlinearConstraint, not {brief(constraint)}."
+        )
+    least, most = _ends(name, constraint)
+    if (least == most).any():
+        raise InputError(
+            f"{name} is a nonlinear equality, and these are not convex. "
+            "If it is linear, give it as a LinearConstraint."
+        )
+    return partial(_beyond_ends, name, constraint.fun, least, most)
+
+
+def _beyond_ends(
+    name: str, function: Callable[[Floats], Any], least: Floats, most: Floats, x: Floats
+) -> Floats:
+    values = _excess(name, function, x)
+    if len(least) > 1:
+        same_length(f"The result of {name}", values, len(least), "limits")
+    values, least, most = np.broadcast_arrays(values, least, most)
+    above, below = most < np.inf, least > -np.inf
+    return np.concatenate([values[above] - most[above], least[below] - values[below]])
+
+
+def _excess(name: str, function: Callable[[Floats], Any], x: Floats) -> Floats:
+    try:
+        values = np.ravel(result := function(x))
+    except Exception as error:
+        error.add_note(f"Raised by {name} at {brief(x)}; constraints get an array of floats.")
+        raise
+    # True would count as 1, and so turn "x[0] <= 5" into its opposite.
+    if values.dtype.kind not in "fiu" or np.isnan(values).any():
+        raise InputError(
+            f"{name} returned {brief(result)} for {brief(x)}; "
+            "it must give a number, which is at most 0 where the constraint is met."
+        )
+    return values.astype(float, copy=False)

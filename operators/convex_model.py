@@ -1,0 +1,176 @@
+"""A trust-region search that fits a quadratic to a few points, and jumps to its least one."""
+
+import itertools
+import random
+from collections.abc import Iterator
+
+import numpy as np
+
+from deap_hybrid.core.checks import Floats, Ints
+from deap_hybrid.core.individuals import Evaluate, Individual
+from deap_hybrid.operators.convex_lattices import rounded
+from deap_hybrid.operators.convex_minima import Quadratics, least_points
+from deap_hybrid.operators.convex_set import ConvexSet
+from deap_hybrid.operators.convex_trials import Map, Trials
+
+__all__ = ["improveByModel"]
+
+#: A model spans at most so many axes, since its cost grows with their cube.
+MOST_AXES = 100
+#: It is trusted for so many times the spacing of its samples, which shrinks by the same factor.
+TRUST = 4
+#: Along an axis, the first two of these multiples of the spacing that are feasible are sampled.
+OFFSETS = np.array([1, -1, 2, -2, 0.5, -0.5, 0.25, -0.25])
+JUMPS_AT_ONCE = 2
+MOST_ROUNDS = 60
+
+
+def improveByModel(
+    individual: Individual, evaluate: Evaluate, region: ConvexSet, map: Map = map
+) -> tuple[Individual]:
+    """Sample around the best point, fit a quadratic, and try its best feasible integer points.
+
+    The samples start wide apart, which smooths over ripples, and close in to steps of 1. They go
+    through `map` together. A quadratic objective takes little more than a call per coefficient.
+    """
+    trials = Trials(individual, evaluate, region, map)
+    if not len(region.axes):
+        return trials.outcome()
+    chosen = sorted(random.sample(range(len(region.axes)), min(len(region.axes), MOST_AXES)))
+    model, widths = Model(trials, region.axes[chosen]), region.widths[chosen]
+    share = random.uniform(0.1, 0.3)
+    for _ in range(MOST_ROUNDS):
+        start, spacing = trials.best, np.maximum(rounded(share * widths), 1)
+        model.survey(spacing)
+        while model.jump():
+            pass
+        if spacing.max() == 1 and trials.best is start and model.is_complete():
+            break
+        travel = np.abs(model.steps_to(start[None]) / spacing).max()
+        share = min(share * np.clip(travel / 2, 1 / TRUST, 2), 0.3)
+    return trials.outcome()
+
+
+class Model:
+    """The latest samples of the objective, and the curvature that all of them have shown."""
+
+    def __init__(self, trials: Trials, axes: Ints) -> None:
+        self.trials, self.region, self.axes = trials, trials.region, axes
+        self.curvature = np.zeros((len(axes), len(axes)))
+        self._to_axes = np.linalg.pinv(axes)
+        pairs = list(itertools.combinations(range(len(axes)), 2))
+        self._pairs = itertools.cycle(random.sample(pairs, len(pairs)))
+        self._pairs_per_survey, self._pairs_unseen = min(len(pairs), 2 * len(axes)), len(pairs)
+        self._surveys = 0
+
+    def steps_to(self, points: Ints) -> Floats:
+        """How far points lie from the best one, along the axes."""
+        return np.rint((points - self.trials.best) @ self._to_axes)
+
+    def is_complete(self) -> bool:
+        """Whether each pair of axes has been sampled, or those that were do not interact."""
+        own = np.abs(self.curvature.diagonal())
+        separate = np.abs(self.curvature).sum() - own.sum() <= 1e-3 * own.sum()
+        return self._pairs_unseen <= 0 or (self._surveys > 1 and bool(separate))
+
+    def survey(self, spacing: Ints) -> None:
+        """Sample two points on each axis and, from the second survey on, some between two axes."""
+        self.spacing = spacing
+        anchor, arms = self._room_to_sample()
+        corners = self._corners(anchor, arms) if self._surveys else ()
+        self._surveys += 1
+        self.points, self.losses = self.trials.best[None], np.array([-self.trials.rank[0]])
+        self._sample([anchor, *(anchor + arm for pair in arms for arm in pair), *corners])
+        self.curvature = self._fit(anchor).curvatures[0]
+        self._anchor, self._bends = anchor, self._constraint_curvatures()
+
+    def jump(self) -> bool:
+        """Try the model's best new points, and tell whether that helped."""
+        region, best, axes = self.region, self.trials.best, self.axes
+        objective = self._fit(self._anchor).around(-self.steps_to(self._anchor))
+        excesses, slopes = region.tangents(best)
+        rows, limits = region.polytope()
+        model = Quadratics(
+            np.concatenate([objective.values, excesses, rows @ best - limits]),
+            np.vstack([objective.slopes, np.vstack([slopes, rows]) @ axes.T]),
+            np.concatenate([objective.curvatures, self._bends]),
+        )
+        if not all(np.isfinite(part).all() for part in model):
+            return False
+        moves = least_points(model, TRUST * self.spacing.astype(float))[:50] @ axes
+        points = best + moves
+        feasible = points[region.holds(points)]
+        if len(points) and not len(feasible):  # a constraint is not as quadratic as we took it
+            feasible = region.inwards(best, moves[0])
+        self._sample(list(feasible[:JUMPS_AT_ONCE]))
+        return self.trials.best is not best
+
+    def _sample(self, points: list[Ints]) -> None:
+        known = {point.tobytes() for point in self.points}
+        fresh = {key: point for point in points if (key := point.tobytes()) not in known}
+        batch = np.array(list(fresh.values()), dtype=np.int64).reshape(-1, self.region.n)
+        self.points = np.vstack([self.points, batch])
+        self.losses = np.append(self.losses, self.trials.losses(batch))
+
+    def _room_to_sample(self) -> tuple[Ints, list[Ints]]:
+        """The best point, or one further in if it is cornered, and its two moves on each axis."""
+        lengths = rounded(np.abs(np.outer(self.spacing, OFFSETS))).clip(1) * np.sign(OFFSETS)
+        lengths = [np.array(list(dict.fromkeys(row)), np.int64) for row in lengths.tolist()]
+        owners = np.repeat(np.arange(len(lengths)), [len(row) for row in lengths])
+        moves = np.concatenate(lengths)[:, None] * self.axes[owners]
+        choices = []
+        for anchor in self.region.inwards(self.trials.best, np.zeros(self.region.n)):
+            fits = self.region.holds(anchor + moves)
+            counts = np.bincount(owners[fits], minlength=len(lengths))
+            choices.append((counts.clip(max=2).sum(), anchor, fits, counts))
+            if counts.min() >= 2:
+                break
+        _, anchor, fits, counts = max(choices, key=lambda choice: choice[0])
+        return anchor, [arms[:2] for arms in np.split(moves[fits], counts.cumsum()[:-1])]
+
+    def _corners(self, anchor: Ints, arms: list[Ints]) -> Iterator[Ints]:
+        """For each of the next pairs of axes, a feasible point that moves along both."""
+        self._pairs_unseen -= self._pairs_per_survey
+        for first, second in itertools.islice(self._pairs, self._pairs_per_survey):
+            corners = (anchor + one + other for one in arms[first] for other in arms[second])
+            yield from itertools.islice(filter(self.region.contains, corners), 1)
+
+    def _fit(self, anchor: Ints) -> Quadratics:
+        """The quadratic around `anchor` through the samples whose curvature changes least.
+
+        Slopes change most readily and interactions least. Where no quadratic fits all samples,
+        those near the best point count most.
+        """
+        usable = np.abs(self.losses) < 1e150
+        steps = self.steps_to(self.points[usable])
+        distances = np.abs(steps / self.spacing).max(axis=1, initial=0)
+        steps -= self.steps_to(anchor)
+        expected = (steps @ self.curvature * steps).sum(axis=1) / 2
+        surprises = self.losses[usable] - self.losses[usable][:1] - expected
+        scaled = steps / self.spacing
+        products, squares = scaled @ scaled.T, scaled**2
+        kernel = 1e4 * (1 + products) + 1e2 * squares @ squares.T + products**2
+        noise = 1e-12 * kernel.diagonal() * (1 + distances**2) ** 3
+        weights = np.linalg.solve(kernel + np.diag(noise), surprises)
+        change = 2 * (scaled.T * weights) @ scaled + np.diag(2e2 * weights @ squares)
+        curvature = self.curvature + change / np.outer(self.spacing, self.spacing)
+        slope = 1e4 * weights @ scaled / self.spacing
+        return Quadratics(np.zeros(1), slope[None], curvature[None])
+
+    def _constraint_curvatures(self) -> Floats:
+        """Second differences of the nonlinear constraints, a little inside the bounds."""
+        region, count = self.region, len(self.axes)
+        if not region.functions:
+            return np.empty((0, count, count))
+        length = 0.25 / np.abs(self.axes).max()
+        margin = 0.5 * (region.lower < region.upper)
+        base = np.clip(self.trials.best, region.lower + margin, region.upper - margin)
+        moves = length * self.axes
+        middle = region.excesses(base)
+        singles = [region.excesses(base + move) for move in moves]
+        bends = np.empty((len(middle), count, count))
+        for first, second in itertools.combinations_with_replacement(range(count), 2):
+            both = region.excesses(base + moves[first] + moves[second])
+            bend = both - singles[first] - singles[second] + middle
+            bends[:, first, second] = bends[:, second, first] = bend / length**2
+        return bends
