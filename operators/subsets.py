@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Callable, Iterable
-from operator import itemgetter
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from deap_hybrid.core.individuals import (
     Individual,
     assign,
     genes_of,
-    rank,
     rank_genes,
 )
+from deap_hybrid.operators.roster import Roster, item_key
 
 __all__ = [
     "cxMergeGreedyDrop",
@@ -140,16 +139,10 @@ def replaceWorst(population: list[Individual], child: Individual) -> bool:
 
     Changes `population` in place, and returns whether it did.
     """
-    # The paper's populations have thousands of members, so Python looks at each only once.
-    values = np.fromiter(map(itemgetter(0), map(rank, population)), float, len(population))
-    worst = int(values.argmin())
-    if child.fitness <= population[worst].fitness:
-        return False
-    # Sums over the same items in another order may differ in their last digits.
-    items, value = set(genes_of(child)), rank(child)[0]
-    low, high = sorted((value * (1 - 1e-9), value * (1 + 1e-9)))
-    rivals = np.flatnonzero((values >= low) & (values <= high)).tolist()
-    if any(items.issuperset(population[rival]) for rival in rivals):
+    values, keys = (population if isinstance(population, Roster) else Roster(population)).survey()
+    worst, items = int(values.argmin()), set(genes_of(child))
+    twins = (population[place] for place in np.flatnonzero(keys == item_key(child)))
+    if child.fitness <= population[worst].fitness or any(map(items.issuperset, twins)):
         return False
     population[worst] = child
     return True

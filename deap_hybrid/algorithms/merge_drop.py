@@ -11,6 +11,7 @@ from deap.base import Toolbox
 from deap_hybrid.core.checks import real_number, whole_number
 from deap_hybrid.core.individuals import Individual
 from deap_hybrid.engine import Method, Plan, Returns, State, evolve, improved, map_tasks
+from deap_hybrid.operators.roster import Roster
 from deap_hybrid.operators.subsets import replaceWorst, selDistinct
 from deap_hybrid.stopping import Rule, Stagnation
 
@@ -39,7 +40,7 @@ class MergeDrop(Method[State]):
         return State(map_tasks(toolbox, improved, population))
 
     def step(self, state: State, toolbox: Toolbox, generation: int) -> State:
-        population = list(state.population)
+        population = Roster(state.population)
         couples = [toolbox.select(population, 2) for _ in range(self.brood)]
         for child in map_tasks(toolbox, self.breed, couples):
             toolbox.replace(population, child)
