@@ -1,5 +1,7 @@
 """One small problem of each class, by name. Each call of `case` makes the same problem anew."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from deap_hybrid import problems
@@ -17,8 +19,8 @@ def _subset(random):
 
 
 def _permutation(random):
-    costs = random.integers(1, 100, (9, 9)).tolist()
-    return problems.Permutation(lambda tour: sum(costs[tour[i - 1]][tour[i]] for i in range(9)), 9)
+    costs = random.integers(1, 100, (7, 7)).tolist()
+    return problems.Permutation(lambda tour: sum(costs[tour[i - 1]][tour[i]] for i in range(7)), 7)
 
 
 def _choices(random):
@@ -70,9 +72,11 @@ def _hub_location(random):
 OWN_OBJECTIVE = {
     "Subset": _subset,
     "Permutation": _permutation,
+    "Cover": _cover,
 }
 BUILT_IN = {
     "PMedian": _p_median,
+    "HubLocation": _hub_location,
 }
 CASES = OWN_OBJECTIVE | BUILT_IN
 
@@ -81,8 +85,16 @@ def case(name):
     return CASES[name](np.random.default_rng(0))
 
 
+def migrating_often(name):
+    """The case, with a migration after every generation, so that a short run has several."""
+    problem = case(name)
+    plan = problem._plan
+    problem._plan = lambda preset: replace(plan(preset), migration_interval=1)
+    return problem
+
+
 def repeatable(result):
-    """What neither workers nor a resume may change. Both change how often SDS meets a point anew."""
+    """What neither workers nor a resume may change: all but the times and SDS's real calls."""
     *outcome, rows = trace(result)
     if type(result.problem).__name__ == "ConvexInteger":
         rows = [{**row, "nevals": None} for row in rows]

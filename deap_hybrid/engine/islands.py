@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, compress, repeat
 from operator import is_not
+from typing import Any
 
 from deap import tools
 from deap.base import Toolbox
 
 from deap_hybrid.core.errors import InputError
-from deap_hybrid.core.individuals import Individual, Values, rank
+from deap_hybrid.core.individuals import Individual, Values, genes_of, rank
 from deap_hybrid.core.seeding import reseed
 from deap_hybrid.core.storage import storable
 from deap_hybrid.engine.method import Plan, State
@@ -72,17 +73,34 @@ def _advance_one(toolbox: Toolbox, voyage: tuple[Island, int | None, int, range]
     return island
 
 
+class _Population(list[Individual]):
+    """A list in which ``migRing`` can find NumPy individuals too, whose ``==`` gives an array."""
+
+    def index(self, individual: Individual, *bounds: Any) -> int:
+        return list(map(genes_of, self)).index(genes_of(individual), *bounds)
+
+
 def migrate(toolbox: Toolbox, islands: Sequence[Island]) -> list[Island]:
     """Apply the ``migrate`` alias, which changes a list of populations in place."""
-    populations = [list(map(toolbox.clone, island.state.population)) for island in islands]
-    getattr(toolbox, "migrate", migrate_ring)(populations)
-    if len(populations) != len(islands) or not all(map(_is_evaluated, populations)):
-        raise InputError("'migrate' must leave each island a population of evaluated individuals.")
+    populations = [_Population(map(toolbox.clone, island.state.population)) for island in islands]
+    if hasattr(toolbox, "migrate"):
+        toolbox.migrate(populations)
+        _check_migration(toolbox, populations, len(islands))
+    else:
+        migrate_ring(populations)
     return [
-        island.holding(replace(island.state, population=population))
+        island.holding(replace(island.state, population=list(population)))
         for island, population in zip(islands, populations, strict=True)
     ]
 
 
-def _is_evaluated(population: list[Individual]) -> bool:
-    return bool(population) and all(hasattr(m, "fitness") and m.fitness.valid for m in population)
+def _check_migration(toolbox: Toolbox, populations: list[_Population], count: int) -> None:
+    members = list(chain(*populations))
+    are_evaluated = all(hasattr(member, "fitness") and member.fitness.valid for member in members)
+    if len(populations) != count or not all(populations) or not are_evaluated:
+        raise InputError("'migrate' must leave each island a population of evaluated individuals.")
+    try:
+        for member in members if hasattr(toolbox, "check") else ():
+            toolbox.check(member)
+    except ValueError as error:
+        raise InputError(f"'migrate' left an invalid individual: {error}") from None

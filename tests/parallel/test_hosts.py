@@ -163,7 +163,9 @@ def test_a_host_is_lost_during_the_run(network, tmp_path):
     arguments = command(network, tmp_path, f"localhost 1\n{FAR} 1", "--generations", 30)
     with started(arguments, tmp_path, **network.environment) as process:
         wait_until(lambda: network.has_worked_on_far(tmp_path))
-        (ssh,) = (child for child in psutil.Process(process.pid).children() if child.name() == "ssh")
+        (ssh,) = (
+            child for child in psutil.Process(process.pid).children() if child.name() == "ssh"
+        )
         ssh.kill()
         wait_until(lambda: process.poll() is not None)
     assert "A worker has died. The run goes on with 1." in (tmp_path / "err").read_text()

@@ -14,7 +14,7 @@ from deap import tools
 from deap_hybrid import InputError, algorithms, operators, solve
 from deap_hybrid.parallel.processes import ONE_THREAD
 from deap_hybrid.problems import Subset
-from tests.cases import BUILT_IN, OWN_OBJECTIVE, case, repeatable
+from tests.cases import BUILT_IN, OWN_OBJECTIVE, case, migrating_often, repeatable
 from tests.parallel.harness import run, run_script, workers_of, write
 from tests.support import individual_class
 
@@ -22,7 +22,7 @@ SPAWN = multiprocessing.get_context("spawn")
 
 
 def outcome(name, **options):
-    return repeatable(solve(case(name), seed=3, **options))
+    return repeatable(solve(migrating_often(name), seed=3, **options))
 
 
 @pytest.mark.parametrize("name", OWN_OBJECTIVE)
@@ -40,7 +40,7 @@ def test_kernels_give_the_same_in_workers(name):
 @pytest.mark.parametrize("name", OWN_OBJECTIVE)
 def test_islands_give_the_same_in_workers(name):
     toolboxes = [case(name).toolbox(preset) for preset in ("tuned", "paper", "tuned")]
-    options = {"toolbox": toolboxes, "generations": 12}
+    options = {"toolbox": toolboxes, "generations": 3}
     assert outcome(name, workers=2, **options) == outcome(name, **options)
 
 
@@ -153,7 +153,7 @@ def test_code_without_a_file_can_start_workers_twice_from_a_thread(tmp_path):
         "from concurrent.futures import ThreadPoolExecutor\n"
         "from deap_hybrid import problems, solve\n"
         "def cost(items): return sum(items)\n"
-        "def job(_): return solve(problems.Subset(cost, 9, 3), generations=3, workers=2).objective\n"
+        "def job(_): return solve(problems.Subset(cost, 9, 3), workers=2).objective\n"
         "print(*ThreadPoolExecutor(1).map(job, range(2)))"
     )
     assert run([sys.executable, "-c", cell], tmp_path).stdout == "3.0 3.0\n"
