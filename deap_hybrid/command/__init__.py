@@ -3,7 +3,7 @@
 import click
 
 from deap_hybrid import __version__
-from deap_hybrid.command import custom, pmedian
+from deap_hybrid.command import custom, flowshop, hub, pmedian, product, tardiness
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -12,6 +12,8 @@ def main() -> None:
     """Solve location, scheduling and design problems with hybrid metaheuristics."""
 
 
-@main.group(commands=[pmedian.command, custom.command])
+@main.group(
+    commands=[module.command for module in (pmedian, flowshop, tardiness, product, hub, custom)]
+)
 def solve() -> None:
     """Solve the problem in a file."""

@@ -6,10 +6,16 @@ from typing import Any, TypeVar
 import click
 
 from deap_hybrid.command.running import FILE
+from deap_hybrid.formats.places import METRICS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 input_argument = click.argument("path", metavar="INPUT", type=FILE)
+metric_option = click.option(
+    "--metric",
+    type=click.Choice(list(METRICS)),
+    help="By default haversine for latitude and longitude, else euclidean.",
+)
 
 
 def file_option(flag: str, text: str) -> Callable[[Command], Command]:

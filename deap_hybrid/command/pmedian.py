@@ -5,20 +5,15 @@ from typing import Any
 import click
 
 from deap_hybrid import formats
-from deap_hybrid.command.inputs import file_option, input_argument, table_options
+from deap_hybrid.command.inputs import file_option, input_argument, metric_option, table_options
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.formats.places import METRICS
 from deap_hybrid.problems.base import Problem
 
 
 @problem_command("pmedian")
 @input_argument
 @click.option("-p", type=int, metavar="N", help="How many sites to open.")
-@click.option(
-    "--metric",
-    type=click.Choice(list(METRICS)),
-    help="By default haversine for latitude and longitude, else euclidean.",
-)
+@metric_option
 @file_option("--sites", "A table of candidate sites. By default every client is one.")
 @file_option("--distances", "A matrix of clients by sites, or from-to-distance rows.")
 @click.option("--keep", metavar="NAME", multiple=True, help="A site that must stay open.")

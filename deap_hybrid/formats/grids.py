@@ -26,6 +26,7 @@ BYTES_PER_CELL = 200
 MAX_SHEET_ROWS = 1_048_576
 MAX_SHEET_CELLS = 50_000_000
 
+_DECIMAL_COMMAS_ALONE = re.compile(r"[^\n,\d]+(\n\d+(,\d+)?)+")  # one column, with a header
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)
 
 
@@ -75,7 +76,10 @@ def _find_delimiter(text: str) -> str:
             return 0  # these spaces are within names
         return max(counts.values(), default=0)
 
-    return max(DELIMITERS.values(), key=fit)
+    if _DECIMAL_COMMAS_ALONE.fullmatch(sample):
+        return ";"
+    best = max(DELIMITERS.values(), key=fit)
+    return best if fit(best) else ","
 
 
 def _one_line(cell: str) -> str:

@@ -1,22 +1,13 @@
 """Telling that a file belongs to another problem, which would otherwise be misread or puzzling."""
 
-import re
-from itertools import islice, takewhile
 from pathlib import Path
 
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats import roles, schedules
 from deap_hybrid.formats.networks import PAIRS_CAPTION
+from deap_hybrid.formats.stream import leading_numbers
 from deap_hybrid.formats.tables import Table
 from deap_hybrid.formats.tsplib import KEYWORD
-
-_NUMBERS = re.compile(r"[\d.eE+\-\s]+")
-
-
-def leading_numbers(text: str) -> list[int]:
-    """How many numbers stand on each of the first two lines, unless something else does."""
-    lines = (line[0] for line in islice(re.finditer(r"\S.*", text), 2))
-    return [len(line.split()) for line in takewhile(_NUMBERS.fullmatch, lines)]
 
 
 def refuse_other_layout(path: Path, text: str, problem: str) -> None:

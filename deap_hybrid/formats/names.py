@@ -5,13 +5,13 @@ import logging
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from deap_hybrid.core.checks import Ints
-from deap_hybrid.core.errors import InputError, brief
-from deap_hybrid.formats.numerals import is_number
+from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.formats.roles import NAME, Role
 from deap_hybrid.formats.tables import Table
 
@@ -24,27 +24,37 @@ _PROPER_NAME = Role("name", "name")
 class Names:
     """The things along one side of a table."""
 
-    #: Such as "the rows of flows.csv".
-    source: str
+    file: str
+    #: What they are there, such as "rows".
+    kind: str
     count: int
     #: Each way in which they are named, such as by name and by code. Results show the first.
     keys: Sequence[Sequence[str]] = ()
-    #: Where in its file each one is.
-    place: Callable[[int], str] = str
+    #: Where in the file each one is.
+    place: Callable[[int], str] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.kind} in {self.file}"
 
     @property
     def shown(self) -> Sequence[str] | None:
         return self.keys[0] if self.keys else None
 
-    def take(self, indices: Ints) -> "Names":
+    def take(self, indices: Ints | Sequence[int]) -> "Names":
         keys = [[key[at] for at in indices] for key in self.keys]
-        return Names(self.source, len(indices), keys, lambda at: self.place(indices[at]))
+        return Names(self.file, self.kind, len(indices), keys, lambda at: self.where(indices[at]))
 
-    def index(self, name: object, option: str) -> int:
-        """Which one an option means: by name or, where there are no names, by number from 1."""
-        if (found := locate(Names(option, 1, [[str(name).strip()]]), self)[0]) < 0:
-            raise InputError(f"{option} {brief(name)} is not among {_with_hint(str(name), self)}")
-        return int(found)
+    def where(self, index: int) -> str:
+        return self.place(index) if self.place else self.file
+
+    def index(self, name: object, where: str) -> int:
+        """Which one is meant: by its name or, where there are no names, by its number from 1."""
+        return int(find_all(Names(where, "names", 1, [[str(name).strip()]]), self)[0])
+
+    def indices(self, names: Iterable[object], option: str) -> list[int]:
+        """As `index`, for the one name or the several that an option gives."""
+        listed = [names] if isinstance(names, str) or not np.iterable(names) else names
+        return list(dict.fromkeys(self.index(name, option) for name in listed))
 
 
 def name_columns(table: Table) -> list[int]:
@@ -57,26 +67,26 @@ def name_columns(table: Table) -> list[int]:
     for word in NAME.usual.split():
         ranked += [at for at in free if Role("name", word).is_header(table.header[at])]
     ranked += [at for at in table.matches(Role("id", "id code no nr")) if at in free]
-    ranked += [at for at in free if not any(map(is_number, table.cells(at)[:50]))][:1]
+    ranked += [at for at in free if table.is_text(at) or len(table.columns) == 1][:1]
     return list(dict.fromkeys(ranked))
 
 
 def row_names(table: Table, columns: Sequence[int] | None = None) -> Names:
+    """From those of `columns` in which every row has a name of its own."""
     columns = name_columns(table) if columns is None else columns
-    source = f"the rows of {table.source}"
     sound = [at for at in columns if len({*table.cells(at)} - {""}) == len(table)]
-    # A city or a group may repeat, with a code beside it. A name may not.
-    is_strict = columns and (_PROPER_NAME.is_header(table.header[columns[0]]) or not sound)
-    if is_strict and (columns[0] == 0 or table.settings.knows(table.header[columns[0]])):
-        other = " Choose another column with --column name=HEADER." if len(columns) > 1 else ""
-        distinct(table.texts(columns[0]), lambda row: table.where(row, columns[0]), other)
+    for column in columns[:1]:
+        # A city or a group may repeat where a code tells the rows apart. A name may not.
+        header = table.header[column]
+        is_meant = column == 0 or table.settings.knows(header) or NAME.is_within(header)
+        if _PROPER_NAME.is_header(header) or (is_meant and not sound):
+            advice = " Rename one, or choose other names with --column name=HEADER."
+            distinct(table.texts(column), partial(table.where, column=column), advice)
     if not sound:
-        return Names(source, len(table))
+        return Names(table.source, "rows", len(table))
     table.used[sound[0]] = "name"
     keys = [table.texts(at) for at in sound]
-    return Names(
-        source, len(table), keys, lambda row: table.where(row, sound[0]).rsplit(", col")[0]
-    )
+    return Names(table.source, "rows", len(table), keys, partial(table.where, column=sound[0]))
 
 
 def distinct(names: Sequence[str], place: Callable[[int], str], advice: str = "") -> None:
@@ -100,20 +110,22 @@ def locate(wanted: Names, offered: Names) -> Ints:
     return best
 
 
-def join(wanted: Names, offered: Names, spare: Iterable[int] = ()) -> Ints:
-    """As `locate`, where each name must be in both, but for the `spare` ones of those offered."""
+def join(wanted: Names, offered: Names) -> Ints:
+    """As `locate`, where each name must be in both. Without names, their order counts."""
     found = locate(wanted, offered)
     if not offered.keys or (not wanted.keys and found.min() < 0):
         if wanted.count != offered.count:
             raise InputError(
-                f"There are {offered.count:,} of {offered.source}, but {wanted.count:,} of "
-                f"{wanted.source}. Without names in both, they must match one for one."
+                f"There are {offered.count:,} {offered}, but {wanted.count:,} {wanted}. "
+                "Without names in both, they must match one for one."
             )
         if wanted.keys or offered.keys:
-            logger.info("Without names, %s are matched in order.", offered.source)
+            logger.info(
+                "For lack of names, the %s are matched in order to the %s.", offered, wanted
+            )
         return np.arange(wanted.count)
     _refuse_strays(wanted, np.flatnonzero(found < 0), offered)
-    _refuse_strays(offered, np.setdiff1d(range(offered.count), [*found, *spare]), wanted)
+    _refuse_strays(offered, np.setdiff1d(range(offered.count), found), wanted)
     return found
 
 
@@ -124,23 +136,20 @@ def find_all(wanted: Names, offered: Names) -> Ints:
     return found
 
 
-def _refuse_strays(names: Names, strays: Ints, other: Names) -> None:
-    if len(strays):
-        name = _keys(names)[0][strays[0]]
-        more = f" (one of {len(strays):,})" if len(strays) > 1 else ""
-        raise InputError(
-            f"{names.place(int(strays[0]))}: {brief(name)}{more} is not among "
-            f"{_with_hint(name, other)}"
-        )
-
-
-def _with_hint(name: str, names: Names) -> str:
-    if not names.keys:
-        return f"{names.source}, which have the numbers 1 to {names.count}."
-    close = difflib.get_close_matches(
-        name[:100], [known[:100] for known in names.keys[0][:5000]], 1
+def _refuse_strays(names: Names, strays: Ints, others: Names) -> None:
+    if not len(strays):
+        return
+    name = _keys(names)[0][strays[0]]
+    more = f" (one of {len(strays):,} such)" if len(strays) > 1 else ""
+    if others.shown:
+        hint = f"they are {listing(others.shown)}"
+        if close := difflib.get_close_matches(name[:100], others.shown[:10_000], n=1):
+            hint = f"the nearest is {brief(close[0])}"
+    else:
+        hint = f"they have the numbers 1 to {others.count}"
+    raise InputError(
+        f"{names.where(int(strays[0]))}: {brief(name)}{more} is not among the {others}; {hint}."
     )
-    return f"{names.source}." + (f" The nearest there is {brief(close[0])}." if close else "")
 
 
 def _keys(names: Names) -> Sequence[Sequence[str]]:

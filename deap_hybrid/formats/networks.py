@@ -1,5 +1,6 @@
 """Benchmark layouts of networks: OR-Library's p-median graphs, and the AP and CAB hub data."""
 
+import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,11 @@ import numpy as np
 
 from deap_hybrid.core.checks import Floats, fits_in_memory
 from deap_hybrid.core.errors import InputError
+from deap_hybrid.formats.names import Names
+from deap_hybrid.formats.places import Places
 from deap_hybrid.formats.stream import Stream
+
+logger = logging.getLogger(__name__)
 
 AP_UNITS = 1000  # all published AP results divide the distances by this
 PAIRS_CAPTION = re.compile(r"\s*param\b.*:=")
@@ -18,12 +23,13 @@ PAIRS_CAPTION = re.compile(r"\s*param\b.*:=")
 class HubData:
     """What a file says about a hub problem."""
 
-    flows: Floats
-    distances: Floats
-    points: Floats | None = None
+    nodes: Places
+    flows: Floats | None = None
+    distances: Floats | None = None
     p: int | None = None
     factors: tuple[float, ...] = (1, 1, 1)
     fixed_costs: Floats | None = None
+    candidates: list[int] | None = None
 
 
 def read_graph(path: Path, text: str) -> tuple[Floats, int]:
@@ -65,14 +71,16 @@ def _read_ap(stream: Stream, n: int) -> HubData:
         stream.take(f"the capacities of {n:,} nodes", n)
     stream.finish("the capacities")
     x, y = points.T
-    return HubData(flows, np.hypot(x[:, None] - x, y[:, None] - y), points, p, factors, costs)
+    distances = np.hypot(x[:, None] - x, y[:, None] - y)
+    logger.info("%s: AP layout; distances are euclidean, divided by %d.", stream.path, AP_UNITS)
+    return HubData(_nodes(stream, n, points), flows, distances, p, factors, costs)
 
 
 def _read_cab(stream: Stream, n: int) -> HubData:
     flows = stream.take(f"the flows between {n:,} nodes", n, n)
     distances = stream.take(f"the distances between {n:,} nodes", n, n)
     stream.finish("the distances")
-    return HubData(flows, distances)
+    return HubData(_nodes(stream, n), flows, distances)
 
 
 def read_hub_pairs(path: Path, text: str) -> HubData:
@@ -91,7 +99,11 @@ def read_hub_pairs(path: Path, text: str) -> HubData:
     repeated = np.ones(rows.shape, dtype=bool)
     repeated[places] = False
     stream.refuse(repeated, "this line's pair of nodes is listed twice")
-    return HubData(rows[places, 2].reshape(n, n), rows[places, 3].reshape(n, n))
+    return HubData(_nodes(stream, n), *rows[places, 2:].T.reshape(2, n, n))
+
+
+def _nodes(stream: Stream, n: int, points: Floats | None = None) -> Places:
+    return Places(Names(str(stream.path), "nodes", n), points)
 
 
 def _check_nodes(stream: Stream, rows: Floats, n: int) -> None:

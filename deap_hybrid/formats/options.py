@@ -65,9 +65,6 @@ class Settings:
             self._unseen.pop(squeezed(header[column]), None)
         return columns if columns or not wanted else None
 
-    def has(self, role: Role) -> bool:
-        return role in self._roles
-
     def is_chosen(self, header: str) -> bool:
         return bool(self._chosen) and squeezed(header) in self._chosen
 

@@ -1,14 +1,17 @@
 """Tables of places: their names and coordinates."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.formats.names import Names, row_names
 from deap_hybrid.formats.roles import LATITUDE, LONGITUDE, X, Y
-from deap_hybrid.formats.tables import Table
+from deap_hybrid.formats.tables import LARGEST, Table
+
+logger = logging.getLogger(__name__)
 
 METRICS = {
     "euclidean": "straight lines",
@@ -29,6 +32,24 @@ class Places:
         points = None if self.points is None else self.points[indices]
         return Places(self.names.take(indices), points, self.geographic)
 
+    def announce_metric(self, chosen: str | None) -> str:
+        metric = chosen or ("haversine" if self.geographic else "euclidean")
+        if metric not in METRICS:
+            raise InputError(f"metric must be one of {listing(METRICS)}, not {brief(metric)}.")
+        logger.info("The metric is %s: %s.", metric, METRICS[metric])
+        return metric
+
+    def distances(self, chosen: str | None) -> Floats:
+        """Between all pairs of points."""
+        from scipy.spatial.distance import cdist
+
+        from deap_hybrid.problems import distances
+
+        assert self.points is not None
+        metric = distances.METRICS[self.announce_metric(chosen)]
+        points = metric.embed(self.points)
+        return metric.scale(cdist(points, points, "minkowski", p=metric.norm))
+
 
 def has_coordinates(table: Table) -> bool:
     pairs = ((LATITUDE, LONGITUDE), (X, Y))
@@ -44,7 +65,7 @@ def read_places(table: Table, metric: str | None = None) -> Places:
     is_plane_chosen = on_plane and table.settings.chosen(X, table.header)
     geographic = metric == "haversine" if metric else on_globe and not is_plane_chosen
     north, east = (LATITUDE, LONGITUDE) if on_globe and (geographic or not on_plane) else (Y, X)
-    limits = {north: 90, east: 360} if geographic else {east: 1e100, north: 1e100}
+    limits = {north: 90, east: 360} if geographic else {east: LARGEST, north: LARGEST}
     columns = {table.need(role): limit for role, limit in limits.items()}
     names = row_names(table)
     axes = [table.numbers(at, negative=True, limit=limit) for at, limit in columns.items()]

@@ -18,6 +18,11 @@ class Role:
     def is_header(self, header: str) -> bool:
         return squeezed(_UNIT.sub("", header)) in self.usual.split()
 
+    def rank(self, header: str) -> int:
+        """Which of the usual headers it is, or after them all."""
+        words = [*self.usual.split(), squeezed(header)]
+        return words.index(words[-1])
+
     def is_within(self, header: str) -> bool:
         """Whether one word of the header is usual, as in ``POP2000`` or ``Store name``."""
         words = _WORD.findall(_CAMEL_HUMP.sub(" ", header).casefold())
@@ -48,7 +53,9 @@ DEMAND = Role("weight", "weight demand population pop inhabitants residents")
 
 JOB = Role("job", "job jobs task order")
 MACHINE = Role("machine", "machine machines stage station")
-DURATION = Role("duration", "duration processingtime processing time length hours minutes days p")
-DUE = Role("due", "due duedate duetime deadline d")
+DURATION = Role(
+    "duration", "duration processingtime processing time length hours minutes days p pj"
+)
+DUE = Role("due", "due duedate duetime deadline d dj")
 
 STATUS_QUO = Role("status_quo", "statusquo none nochoice outsideoption")

@@ -9,7 +9,7 @@ import numpy as np
 
 from deap_hybrid.core.checks import Floats, fits_in_memory, whole_number
 from deap_hybrid.core.errors import InputError, brief, listing
-from deap_hybrid.formats.stream import Stream
+from deap_hybrid.formats.stream import Stream, leading_numbers
 
 logger = logging.getLogger(__name__)
 
@@ -44,6 +44,14 @@ def read_named_instances(path: Path, text: str, instance: int | str | None) -> F
         raise InputError(f"{path}: instance {headings[index][1]} has no line 'jobs machines'.")
     rule = text.find("++", size.start(), end)
     return _times(Stream(path, text, size.start(), end if rule < 0 else rule), "jobs")
+
+
+def is_sized(text: str) -> bool:
+    """Whether the first line gives the sizes, rather than the times of the first job."""
+    counts, words = leading_numbers(text), text.split()
+    if counts == [2, 2]:
+        return words[1] in ("1", "2") and words[0] == str(len(words) // 2 - 1)
+    return counts[:1] == [2] or (counts[:1] == [5] and len(words[2]) > 6)  # the third is a seed
 
 
 def read_sized_times(path: Path, text: str, rows: str | None) -> Floats:

@@ -1,5 +1,6 @@
 """The files of one problem: its input, and the tables that come with it."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -11,11 +12,14 @@ from typing import TypeAlias
 from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.formats import kinds
 from deap_hybrid.formats.grids import Workbook, split_text
+from deap_hybrid.formats.names import Names
 from deap_hybrid.formats.numerals import is_number
 from deap_hybrid.formats.options import Options, Settings
 from deap_hybrid.formats.roles import Role, squeezed
-from deap_hybrid.formats.tables import Table, logger
+from deap_hybrid.formats.tables import Table
 from deap_hybrid.formats.text import decode, read_bytes
+
+logger = logging.getLogger(__name__)
 
 File: TypeAlias = str | os.PathLike[str]
 
@@ -36,19 +40,18 @@ class Source:
         self.text = "" if self._book else decode(self.path, content, settings.encoding)
         self._sheets_read: dict[str, Table | None] = {}
 
-    def starts_with_numbers(self) -> list[int]:
-        """How many numbers stand on each of the first lines, as long as they hold nothing else."""
-        return kinds.leading_numbers(self.text)
+    def nodes(self, count: int) -> Names:
+        return Names(str(self.path), "nodes", count)
 
     @cached_property
     def table(self) -> Table:
         """The text as a table, or the workbook's main sheet."""
-        return self._table_for("input")
+        return self.table_for("input")
 
     def part(self, name: str, file: File | None) -> Table | None:
         """The table in `file` if one is given, or else in a sheet of this workbook."""
         if file is not None:
-            return self.beside(file)._table_for(name)
+            return self.beside(file).table_for(name)
         for title in self._titles_for(name):
             if (table := self._sheet(title)) is not None and table is not self.table:
                 return table
@@ -63,7 +66,7 @@ class Source:
         if unread := [title for title in titles if title not in self._sheets_read]:
             logger.info("%s: sheets not read (see --sheet): %s.", self.path, listing(unread))
 
-    def _table_for(self, part: str) -> Table:
+    def table_for(self, part: str) -> Table:
         if not self._book:
             return self._text_table
         others = [title for name in self._parts if name != part for title in self._titles_for(name)]
@@ -91,11 +94,8 @@ class Source:
         for title in self._book.titles:
             if squeezed(title) == squeezed(str(chosen)):
                 return [title]
-        return self._no_sheet(part, str(chosen))
-
-    def _no_sheet(self, part: str, chosen: str) -> list[str]:
-        titles = listing(self._book.titles if self._book else [], most=20)
-        raise InputError(f"{self.path} has no sheet {brief(chosen)} for the {part}, only {titles}.")
+        titles = listing(self._book.titles, most=20)
+        raise InputError(f"{self.path} has no sheet {brief(chosen)}, only {titles}.")
 
     def _sheet(self, title: str) -> Table | None:
         if self._book and title not in self._sheets_read:

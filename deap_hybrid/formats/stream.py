@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,13 @@ from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.formats.numerals import plain_number
 
 _WORD = re.compile(r"\S+")
+_NUMBERS = re.compile(r"[+-]?\.?\d[\d.eE+\-\s]*")
+
+
+def leading_numbers(text: str) -> list[int]:
+    """How many numbers stand on each of the first two lines, until something else does."""
+    lines = (line[0] for line in islice(re.finditer(r"\S.*", text), 2))
+    return [len(line.split()) for line in takewhile(_NUMBERS.fullmatch, lines)]
 
 
 class Stream:

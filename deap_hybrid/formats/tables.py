@@ -24,6 +24,7 @@ MAX_TITLE_ROWS = 30
 #: Beyond this, products and sums of numbers overflow.
 LARGEST = 1e100
 
+_YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
@@ -61,6 +62,13 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows[self.first :]]
 
+    def title(self, column: int) -> str:
+        return (self.first and self.header[column]) or f"column {self._kept[column] + 1}"
+
+    def is_text(self, column: int) -> bool:
+        cells = [row[column] for row in self.rows[self.first : 50] if row[column]]
+        return 2 * sum(map(is_number, cells)) < len(cells)
+
     def where(self, row: int, column: int) -> str:
         """The place of a cell, where `row` counts from the first row of data and -1 is the header."""
         named = (
@@ -88,9 +96,9 @@ class Table:
             if role.is_within(self.header[at]) and not self.settings.knows(self.header[at])
         ]
 
-    def find(self, role: Role) -> int | None:
+    def find(self, role: Role, loosely: bool = True) -> int | None:
         """The one column for a role, if there is any, which now counts as used."""
-        found = [column for column in self.matches(role) if column not in self.used]
+        found = [column for column in self.matches(role, loosely) if column not in self.used]
         if len(found) > 1:
             which = listing(f"{self._kept[at] + 1} ({self.header[at]})" for at in found)
             raise InputError(
@@ -117,6 +125,13 @@ class Table:
         if "" in cells:
             raise self.error(cells.index(""), column, "it must hold a name")
         return list(map(str, cells))
+
+    def flags(self, column: int) -> NDArray[np.bool_]:
+        cells = [cell.casefold() for cell in self.cells(column)]
+        for row, cell in enumerate(cells):
+            if cell not in _YES + _NO:
+                raise self.error(row, column, "it must be yes or no")
+        return np.isin(cells, _YES)
 
     def numbers(self, column: int, *, negative: bool = False, limit: float = LARGEST) -> Floats:
         return self.block([column], negative=negative, limit=limit)[:, 0]
@@ -148,12 +163,16 @@ class Table:
         )
         return values
 
+    def refuse_total(self, row: int, column: int) -> None:
+        if squeezed(self.rows[self.first + row][column]) in _TOTALS:
+            raise self.error(row, column, "a total is not data, so remove or rename it")
+
     def report(self, what: str) -> None:
         """Say what was read, from which columns, and what was left out."""
         if self._titles:
             titles = listing(map(brief, self._titles), most=3)
             logger.info("%s: skipped above row %d: %s.", self.source, self._row_numbers[0], titles)
-        used = [f"{role} = {self.header[at] or at + 1}" for at, role in self.used.items() if role]
+        used = [f"{role} = {self.title(at)}" for at, role in self.used.items() if role]
         ignored = [cell for at, cell in enumerate(self.header) if cell and at not in self.used]
         parts = [what, listing(used, most=12) if self.first else ""]
         parts.append(f"ignored: {listing(ignored, most=20)}" if ignored and self.first else "")
@@ -194,10 +213,7 @@ class Table:
     def _check_body(self) -> None:
         if not len(self):
             raise InputError(f"{self.source} has no rows below its header {self.headers()}.")
-        for row, cells in ((len(self) - 1, self.rows[-1]), (-self.first, self.header)):
-            column = len(cells) - 1 if row < 0 else next(i for i, c in enumerate(cells) if c)
-            if squeezed(cells[column]) in _TOTALS and (row >= 0 or self.used.get(column) == ""):
-                raise self.error(row, column, "a total is not data, so remove or rename it")
+        self.refuse_total(len(self) - 1, next(at for at in self.columns if self.rows[-1][at]))
 
     def _refuse_long_rows(self, rows: list[list[str]]) -> None:
         """A delimiter within a name or a number would move all later cells to the wrong column."""

@@ -1,0 +1,71 @@
+"""``deap-hybrid solve hub``."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from deap_hybrid import formats
+from deap_hybrid.command.inputs import file_option, input_argument, metric_option, table_options
+from deap_hybrid.command.running import problem_command
+from deap_hybrid.problems.base import Problem
+
+
+def _factors(text: str) -> list[float]:
+    try:
+        collection, transfer, distribution = map(float, text.split(","))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not three numbers, as in 3,0.75,2.") from None
+    return [collection, transfer, distribution]
+
+
+def _discounts(text: str) -> list[tuple[float, float]]:
+    try:
+        steps = (step.split(":") for step in text.split(","))
+        return [(float(flow), float(rate)) for flow, rate in steps]
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not pairs, as in 1000:0.8,5000:0.5.") from None
+
+
+@problem_command("hub")
+@input_argument
+@click.option("-p", type=int, metavar="N", help="How many hubs. Free if there are fixed costs.")
+@file_option("--flows", "A matrix, or from-to-flow rows.")
+@file_option("--distances", "A matrix, or from-to-distance rows. By default from coordinates.")
+@file_option("--fixed-costs", "A table or list of what each hub costs, or one number for all.")
+@click.option("--radius", type=float, metavar="D", help="How far a node may be from its hub.")
+@click.option(
+    "--factors",
+    type=_factors,
+    metavar="C,T,D",
+    help="Unit costs of collection, transfer and distribution. By default the file's, or 1,1,1.",
+)
+@click.option(
+    "--discounts",
+    type=_discounts,
+    metavar="FLOW:RATE,...",
+    help="What a link carries beyond FLOW pays only RATE times the transfer cost.",
+)
+@click.option(
+    "--candidate", "candidates", metavar="NAME", multiple=True, help="A node that may be a hub."
+)
+@metric_option
+@table_options(
+    "name, latitude, longitude, x, y, fixed_cost, candidate, from, to, flow, distance",
+    "flows, distances, fixed-costs",
+)
+def command(fixed_costs: Path | None, **arguments: Any) -> Problem:
+    """Choose hubs to carry all flows at least cost.
+
+    INPUT is a table (CSV, TSV or xlsx) of nodes or of flows, a workbook with sheets for both, or
+    an AP or CAB file.
+
+    \b
+    Example:
+      deap-hybrid solve hub examples/depots.csv --flows examples/parcels.csv --factors 1,0.4,1
+    """
+    if fixed_costs and not fixed_costs.exists():
+        with suppress(ValueError):
+            arguments["fixed_costs"] = float(str(fixed_costs))
+    return formats.read_hub(**{"fixed_costs": fixed_costs, **arguments})

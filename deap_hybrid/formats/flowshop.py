@@ -1,0 +1,100 @@
+"""Reading a flow shop."""
+
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from deap_hybrid.core.checks import Floats, Ints
+from deap_hybrid.core.errors import InputError, brief, listing
+from deap_hybrid.formats import kinds, roles, schedules
+from deap_hybrid.formats.matrices import Matrix, read_matrix
+from deap_hybrid.formats.names import Names
+from deap_hybrid.formats.options import Options
+from deap_hybrid.formats.pairs import pair_columns, read_pairs
+from deap_hybrid.formats.sources import File, Source, reading
+from deap_hybrid.formats.tables import Table
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.flow_shop import FlowShop
+
+logger = logging.getLogger(__name__)
+
+ROLES = (roles.NAME, roles.JOB, roles.MACHINE, roles.DURATION)
+ROWS = ("jobs", "machines")
+
+_NUMBERED_MACHINE = re.compile(r"(?:m|machine|stage|station)[\W_]*(\d{1,6})", re.I)
+
+
+def read_flowshop(
+    path: File,
+    instance: int | str | None = None,
+    *,
+    rows: str | None = None,
+    machines: Sequence[str] | None = None,
+    **options: Unpack[Options],
+) -> "FlowShop":
+    """Read a table of jobs by machines, or a file of Taillard, OR-Library or VRF.
+
+    `path` may also be a name from "ta001" to "ta120". `instance` is a number from 1, or a name.
+    `rows` is "jobs" or "machines". `machines` names those to use, in the order of the route.
+    """
+    from deap_hybrid.problems.flow_shop import FlowShop
+
+    if rows is not None and rows not in ROWS:
+        raise InputError(f"rows must be one of {listing(ROWS)}, not {brief(rows)}.")
+    if re.fullmatch(r"ta\d+", str(path), re.I) and not Path(path).exists():
+        schedules.choose_instance(Path(path), instance, 1)
+        return FlowShop.taillard(str(path))
+    with reading(path, "flowshop", ROLES, options) as source:
+        if (times := _read_layout(source, instance, rows)) is None:
+            matrix = _read_table(source.table, rows)
+        else:
+            jobs, stages = (Names(str(path), *side) for side in zip(ROWS, times.shape, strict=True))
+            matrix = Matrix(times, jobs, stages)
+    route = matrix.columns.indices(machines, "--machines") if machines else _route(matrix.columns)
+    names = matrix.columns.take(route).shown
+    if names:
+        logger.info("Each job goes through %s.", listing(names, most=20))
+    return FlowShop(matrix.values[:, route], job_names=matrix.rows.shown, machine_names=names)
+
+
+def _read_layout(source: Source, instance: int | str | None, rows: str | None) -> Floats | None:
+    path, text = source.path, source.text
+    if schedules.TAILLARD_CAPTION.search(text):
+        return schedules.read_taillard(path, text, instance)
+    if schedules.has_named_instances(text):
+        return schedules.read_named_instances(path, text, instance)
+    schedules.choose_instance(path, instance, 1)
+    return schedules.read_sized_times(path, text, rows) if schedules.is_sized(text) else None
+
+
+def _read_table(table: Table, rows: str | None) -> Matrix:
+    kinds.refuse_other_table(table, "flowshop")
+    if pair := pair_columns(table, roles.JOB, roles.MACHINE):
+        matrix = read_pairs(table, pair, roles.DURATION)
+        matrix.refuse_gaps("has no time on", "A machine that a job skips needs a row with 0.")
+    else:
+        matrix = read_matrix(table)
+        is_by_machine = roles.MACHINE.is_header(table.header[0]) or _numbers(matrix.rows)
+        if rows == "machines" or (rows is None and is_by_machine):
+            matrix = matrix.transposed()
+    jobs, machines = matrix.rows, matrix.columns
+    table.report(f"{jobs.count:,} jobs ({jobs.kind}) on {machines.count:,} machines")
+    return matrix
+
+
+def _route(machines: Names) -> Ints:
+    """As the table has them, unless their names number them from 1."""
+    numbers = _numbers(machines)
+    is_numbered = sorted(numbers) == list(range(1, machines.count + 1))
+    return np.argsort(numbers) if is_numbered else np.arange(machines.count)
+
+
+def _numbers(names: Names) -> list[int]:
+    """The numbers in names such as M1 and Machine 2, if all are such."""
+    found = [_NUMBERED_MACHINE.fullmatch(name) for name in names.shown or ()]
+    return [int(match[1]) for match in found if match] if all(found) else []

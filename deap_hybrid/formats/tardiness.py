@@ -1,0 +1,48 @@
+"""Reading a weighted tardiness problem."""
+
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+
+from deap_hybrid.core.errors import InputError
+from deap_hybrid.formats import kinds, roles, schedules
+from deap_hybrid.formats.names import row_names
+from deap_hybrid.formats.options import Options
+from deap_hybrid.formats.sources import File, reading
+from deap_hybrid.formats.stream import leading_numbers
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.tardiness import WeightedTardiness
+
+WEIGHT = roles.Role("weight", "weight weights priority penalty importance w wj")
+ROLES = (roles.NAME, roles.DURATION, WEIGHT, roles.DUE)
+
+
+def read_tardiness(
+    path: File, instance: int | None = None, jobs: int | None = None, **options: Unpack[Options]
+) -> "WeightedTardiness":
+    """Read a table of job, duration, weight and due, or one of OR-Library's wt files.
+
+    `instance` counts from 1. `jobs` is the size of each instance, which a wt file does not state.
+    """
+    from deap_hybrid.problems.tardiness import WeightedTardiness
+
+    with reading(path, "tardiness", ROLES, options) as source:
+        if leading_numbers(source.text):
+            return WeightedTardiness(*schedules.read_wt(source.path, source.text, instance, jobs))
+        table = source.table
+        schedules.choose_instance(source.path, instance, 1)
+        if not table.matches(roles.DUE):
+            kinds.refuse_other_table(table, "tardiness")
+        due, weight, duration = (
+            table.need(roles.DUE),
+            table.find(WEIGHT),
+            table.need(roles.DURATION),
+        )
+        names = row_names(table)
+        durations, due_dates = table.numbers(duration), table.numbers(due, negative=True)
+        weights = np.ones(len(table)) if weight is None else table.numbers(weight)
+        if jobs not in (None, len(table)):
+            raise InputError(f"--jobs is {jobs}, but {table.source} has {len(table):,} jobs.")
+        table.report(f"{len(table):,} jobs" + (", each of weight 1" if weight is None else ""))
+    return WeightedTardiness(durations, weights, due_dates, job_names=names.shown)
