@@ -1,8 +1,8 @@
 """The attributes and levels that the headers of a table of part-worths name."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats.names import Names, distinct
@@ -59,8 +59,9 @@ def _underscores(headers: dict[int, str]) -> dict[int, int]:
         return {at: text.rindex("_") for at, text in headers.items()}
     if len(headers) == 1:  # such as holdout_choice, unless the level is missing
         return {at: len(text) - 1 for at, text in headers.items() if text.endswith("_")}
-    shared = os.path.commonprefix([text.lower().split("_")[:-1] for text in headers.values()])
-    return {at: len("_".join(text.split("_")[: len(shared)])) for at, text in headers.items()}
+    words = zip(*(stem.split("_") for stem in stems), strict=False)
+    shared = len(list(takewhile(lambda same: len(set(same)) == 1, words)))
+    return {at: len("_".join(text.split("_")[:shared])) for at, text in headers.items()}
 
 
 def _attribute(table: Table, columns: list[int], splits: dict[int, int]) -> Attribute:
