@@ -104,9 +104,12 @@ class HubLocation(Problem):
     def evaluate(self, individual: Individual) -> Values:
         """The cost, with a penalty for each node out of reach and each hub more or less than p."""
         hubs = self._operators.hubs_of(individual)
+        if not len(hubs):
+            return (math.inf,)
         miscount = abs(len(hubs) - self.p) if self.p else 0
         # A wrong count weighs more than all gaps, so that a search for a cover keeps to p hubs.
-        return (self._operators.cost(hubs) + miscount * len(self.flows) * self._terms.penalty,)
+        penalty = miscount * len(self.flows) * self._terms.penalty
+        return (self._operators.allocation(hubs).cost + penalty,)
 
     def check(self, individual: Individual) -> None:
         self._operators.hubs_of(individual)
@@ -123,7 +126,8 @@ class HubLocation(Problem):
                 f"{self.radius:g}, though there may be some. Its best choice leaves out "
                 f"{hub_reach.nodes_named(gaps, self.names)}. {hub_reach.radius_advice(self._terms)}"
             )
-        return self._network(self._terms.candidates[opened], self._operators.allocate(opened))
+        slot_of = self._operators.allocation(opened).slot_of
+        return self._network(self._terms.candidates[opened], slot_of)
 
     def _network(self, hubs: Ints, slot_of: Ints) -> HubNetwork:
         nodes, assignment = np.arange(len(slot_of)), hubs[slot_of]

@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from deap_hybrid.core.individuals import Evaluate, Individual, assign, rank_gene
 from deap_hybrid.operators.coverage import bit_genes
 from deap_hybrid.problems.hub_model import Terms
 from deap_hybrid.problems.kernels import hub_allocation, hub_moves
-from deap_hybrid.problems.kernels.hub_network import Model, Network, cost_of, descend, network_of
+from deap_hybrid.problems.kernels.hub_network import Model, Network, cost_of, network_of
 
 #: Up to so many allocations to a set of hubs are all tried, which covers any 10 nodes.
 FEW_ALLOCATIONS = 4096
@@ -22,7 +22,13 @@ FEW_ALLOCATIONS = 4096
 ALLOCATION_EFFORT = 1_500_000
 #: Cells that hub moves may visit between two looks at the clock: some tens of milliseconds.
 ROUND_EFFORT = 20_000_000
-REMEMBERED_HUB_SETS = 100_000
+REMEMBERED_BYTES = 100_000_000
+
+
+class Allocation(NamedTuple):
+    cost: float
+    #: For each node, the place of its hub among the hubs.
+    slot_of: Ints
 
 
 class HubOperators:
@@ -42,15 +48,9 @@ class HubOperators:
         """The positions of the ones."""
         return np.flatnonzero(bit_genes(individual, len(self.terms.candidates)))
 
-    def cost(self, hubs: Ints) -> float:
-        return self._remembered_cost(hubs.tobytes()) if len(hubs) else math.inf
-
-    def allocate(self, hubs: Ints) -> Ints:
-        """For each node, the place of its hub in `hubs`."""
-        model, network = self.model, self._nearest_network(hubs)
-        if len(hubs) ** min(len(network.slot_of) - len(hubs), 64) <= FEW_ALLOCATIONS:
-            return hub_allocation.try_every_allocation(model, network)
-        return hub_allocation.search_allocation(model, network, ALLOCATION_EFFORT)
+    def allocation(self, hubs: Ints) -> Allocation:
+        """The best allocation found to these hubs, which is the same whatever is remembered."""
+        return self._remembered(tuple(hubs.tolist()))
 
     def mate(self, ind1: Individual, ind2: Individual) -> tuple[Individual, Individual]:
         """Exchange the hubs, as many of each parent's, that lie nearest to a random node."""
@@ -64,7 +64,7 @@ class HubOperators:
         return ind1, ind2
 
     def improve(
-        self, individual: Individual, evaluate: Evaluate, width: int = 3, finalists: int = 3
+        self, individual: Individual, evaluate: Evaluate, width: int = 8, finalists: int = 3
     ) -> tuple[Individual]:
         """Open, close and swap hubs until none of the `width` best-looking moves of each gains.
 
@@ -73,8 +73,7 @@ class HubOperators:
         """
         if not len(hubs := self.hubs_of(individual)):
             return (individual,)
-        network = self._nearest_network(hubs)
-        descend(self.model, network)
+        network = network_of(self.model, hubs, self.allocation(hubs).slot_of)
         rivals: list[Ints] = []
         while not out_of_time():
             before = self._with_one_spare_slot(network)
@@ -89,17 +88,18 @@ class HubOperators:
         return (individual,)
 
     @cached_property
-    def _remembered_cost(self) -> Callable[[bytes], float]:
-        @lru_cache(REMEMBERED_HUB_SETS)
-        def cost(key: bytes) -> float:
-            hubs = np.frombuffer(key, np.int64).copy()
-            # A fresh network is free of the rounding errors that moves leave behind.
-            return cost_of(self.model, network_of(self.model, hubs, self.allocate(hubs)))
+    def _remembered(self) -> Callable[[tuple[int, ...]], Allocation]:
+        return lru_cache(REMEMBERED_BYTES // (16 * len(self.terms.flows) + 500))(self._allocate)
 
-        return cost
-
-    def _nearest_network(self, hubs: Ints) -> Network:
-        return network_of(self.model, hubs, hub_allocation.nearest_slots(self.model, hubs))
+    def _allocate(self, positions: tuple[int, ...]) -> Allocation:
+        model, hubs = self.model, np.array(positions, np.int64)
+        network = network_of(model, hubs, hub_allocation.nearest_slots(model, hubs))
+        if len(hubs) ** min(len(network.slot_of) - len(hubs), 64) <= FEW_ALLOCATIONS:
+            slot_of = hub_allocation.try_every_allocation(model, network)
+        else:
+            slot_of = hub_allocation.search_allocation(model, network, ALLOCATION_EFFORT)
+        # A fresh network is free of the rounding errors that moves leave behind.
+        return Allocation(cost_of(model, network_of(model, hubs, slot_of)), slot_of)
 
     def _with_one_spare_slot(self, network: Network) -> Network:
         """Where the number of hubs is free, an empty slot is where a new one opens."""

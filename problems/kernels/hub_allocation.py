@@ -33,18 +33,17 @@ def nearest_slots(model: Model, hubs: Ints) -> Ints:
 def try_every_allocation(model: Model, network: Network) -> Ints:
     """The best of all allocations, found by counting through them like an odometer."""
     first, best, least = network.slot_of.copy(), network.slot_of.copy(), cost_of(model, network)
-    node = 0
-    while node < len(first):
-        if not is_hub(model, network, node):
-            move(model, network, node, (network.slot_of[node] + 1) % len(network.hubs))
-        if network.slot_of[node] == first[node]:  # this wheel has come round, so the next turns
-            node += 1
-            continue
-        node = 0
+    while True:
+        for node in range(len(first)):
+            if not is_hub(model, network, node):
+                move(model, network, node, (network.slot_of[node] + 1) % len(network.hubs))
+            if network.slot_of[node] != first[node]:  # or it has come round, and turns the next
+                break
+        else:
+            return best
         cost = cost_of(model, network)
         if cost < least * (1 - TOLERANCE):
             best, least = network.slot_of.copy(), cost
-    return best
 
 
 @kernel
@@ -55,20 +54,20 @@ def search_allocation(model: Model, network: Network, effort: int) -> Ints:
     It ends when no pull gains, or when the `effort` is spent.
     """
     descend(model, network)
-    nodes, least, size, gained = len(network.slot_of), cost_of(model, network), 2, False
-    while effort > 0 and (size < 2 * nodes or gained):
-        if size >= 2 * nodes:
-            size, gained = 2, False
-        for slot in range(len(network.hubs)):
-            trial = copy_of(network)
-            _pull(model, trial, slot, size, np.empty(nodes))
-            effort -= 2 * size * nodes + trial.sent.size + descend(model, trial)
-            cost = cost_of(model, trial)
-            if cost < least * (1 - TOLERANCE):
-                network, least, gained = trial, cost, True
-            if effort <= 0:
-                break
-        size *= 2
+    nodes, least, before = len(network.slot_of), cost_of(model, network), np.inf
+    while least < before:
+        before = least
+        for doublings in range(int(np.log2(nodes)) + 1):
+            size = 2 << doublings
+            for slot in range(len(network.hubs)):
+                trial = copy_of(network)
+                _pull(model, trial, slot, size, np.empty(nodes))
+                effort -= 2 * size * nodes + trial.sent.size + descend(model, trial)
+                cost = cost_of(model, trial)
+                if cost < least * (1 - TOLERANCE):
+                    network, least = trial, cost
+                if effort <= 0:
+                    return network.slot_of
     return network.slot_of
 
 

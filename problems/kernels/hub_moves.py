@@ -76,7 +76,7 @@ def _onward_costs(model: Model, network: Network) -> Floats:
 
 @kernel
 def shortlist(changes: Floats, hubs: Ints, width: int, may_close: bool) -> tuple[Ints, Floats]:
-    """Rows of a slot and a candidate, and their estimates: `width` for each slot, and closing it."""
+    """Rows of a slot and a candidate, with estimates: for each slot, closing and `width` more."""
     nowhere = changes.shape[1] - 1
     moves = np.empty((len(hubs) * (width + 1), 2), np.int64)
     estimates = np.empty(len(moves))

@@ -1,4 +1,4 @@
-"""A hub network with the flows that let a node's move be priced in O(hubs), and made in O(nodes)."""
+"""A hub network, with the flows by which moving a node is priced in O(hubs), made in O(nodes)."""
 
 from typing import NamedTuple
 
@@ -120,28 +120,34 @@ def move(model: Model, network: Network, node: int, slot: int) -> None:
 @borrowing_kernel
 def descend(model: Model, network: Network) -> int:
     """Move single nodes to their best hubs until none gains. Returns the effort, in cells."""
-    slots, nodes = len(network.hubs), len(network.slot_of)
-    effort, node, settled = 0, 0, 0
-    # The first turn is always finished, since it takes the nodes out of an emptied slot.
-    while settled < nodes and (node > 0 or effort < DESCENT_EFFORT):
-        settled += 1
-        home = best = network.slot_of[node]
-        if not is_hub(model, network, node):
-            least = model.access[network.hubs[home], node] + _transfer(model, network, node, home)
-            least *= 1 - TOLERANCE
-            effort += slots
-            for slot in range(slots):
-                cost = model.access[network.hubs[slot], node]
-                if cost < least and slot != home:  # most hubs lose on their distance alone
-                    cost += _transfer(model, network, node, slot)
-                    effort += slots * len(model.slopes)
-                    if cost < least:
-                        best, least = slot, cost
-        if best != home:
-            move(model, network, node, best)
-            effort, settled = effort + nodes, 1
-        node = node + 1 if node + 1 < nodes else 0
+    nodes, effort, settled = len(network.slot_of), 0, 0
+    while effort < DESCENT_EFFORT:  # the first turn is always whole, and vacates an emptied slot
+        for node in range(nodes):
+            if not is_hub(model, network, node):
+                best, priced = _best_slot(model, network, node)
+                effort += priced * len(network.hubs) * len(model.slopes)
+                if best != network.slot_of[node]:
+                    move(model, network, node, best)
+                    effort, settled = effort + nodes, 0
+            settled += 1
+            if settled == nodes:
+                return effort
     return effort
+
+
+@inlined
+def _best_slot(model: Model, network: Network, node: int) -> tuple[int, int]:
+    """Where the node is cheapest, and for how many slots its transfer had to be priced."""
+    home = best = network.slot_of[node]
+    least = model.access[network.hubs[home], node] + _transfer(model, network, node, home)
+    least, priced = least * (1 - TOLERANCE), 1
+    for slot in range(len(network.hubs)):
+        cost = model.access[network.hubs[slot], node]
+        if cost < least and slot != home:  # most hubs lose on their distance alone
+            cost, priced = cost + _transfer(model, network, node, slot), priced + 1
+            if cost < least:
+                best, least = slot, cost
+    return best, priced
 
 
 @inlined
@@ -160,23 +166,28 @@ def _transfer(model: Model, network: Network, node: int, slot: int) -> float:
 
 @borrowing_kernel
 def _discounted_transfer(model: Model, network: Network, node: int, slot: int) -> float:
+    sent, received, own = network.sent[:, node], network.received[:, node], model.own_flow[node]
     home, cost = network.slot_of[node], 0.0
     for other in range(len(network.hubs)):
-        for start, end in ((slot, other), (other, slot)):
-            rest = network.links[start, end] - _share(model, network, node, home, start, end)
-            share = _share(model, network, node, slot, start, end)
-            extra = charged(model, rest + share) - charged(model, rest)
-            cost += network.prices[start, end] * extra * (0.5 if start == end else 1.0)
+        # What the two links between `slot` and `other` carry without this node.
+        there, back = network.links[slot, other], network.links[other, slot]
+        if slot == home:
+            there, back = there - sent[other], back - received[other]
+        if other == home:
+            there, back = there - received[slot], back - sent[slot]
+        if other == slot:  # the two are one link, which takes the node's own flow too
+            there -= own if slot == home else 0.0
+            extra = _surcharge(model, there, sent[slot] + received[slot] + own)
+            cost += network.prices[slot, slot] * extra
+        else:
+            cost += network.prices[slot, other] * _surcharge(model, there, sent[other])
+            cost += network.prices[other, slot] * _surcharge(model, back, received[other])
     return cost
 
 
 @inlined
-def _share(model: Model, network: Network, node: int, slot: int, start: int, end: int) -> float:
-    """The flow that a node in `slot` puts on the link from `start` to `end`."""
-    flow = network.sent[end, node] if start == slot else 0.0
-    if end == slot:
-        flow += network.received[start, node] + (model.own_flow[node] if start == slot else 0.0)
-    return float(flow)
+def _surcharge(model: Model, flow: float, more: float) -> float:
+    return charged(model, flow + more) - charged(model, flow)
 
 
 @inlined
