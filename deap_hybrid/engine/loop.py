@@ -5,6 +5,7 @@ import random
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -17,6 +18,7 @@ from deap_hybrid.core.individuals import Individual, as_values, like, rank
 from deap_hybrid.core.seeding import preserved_generators, reseed
 from deap_hybrid.core.storage import storable
 from deap_hybrid.engine import islands
+from deap_hybrid.engine.calls import map_calls
 from deap_hybrid.engine.checkpoints import Checkpoint
 from deap_hybrid.engine.interrupts import noting_interrupts
 from deap_hybrid.engine.islands import Island
@@ -68,6 +70,9 @@ class MetaLoop:
         self.kit = Kit(toolboxes, [plan.method for plan in plans])
         courier = courier_for(map_ or toolboxes[0].map, self.kit)
         self.monitor = Monitor(self.kit, Allowance(), courier)
+        if plans[0].method.frugal:  # single calls of such an objective are worth a worker
+            for toolbox in self.monitor.toolboxes:
+                toolbox.map = partial(map_calls, toolbox)
         self.toolbox = self.monitor.toolboxes[0]
         self.tally = self.monitor.tally
         #: After a resume: the best solution of the generation that was cut short.
@@ -205,7 +210,7 @@ class MetaLoop:
         for hint in proof.hints:
             newcomer = improved(self.toolbox, like(incumbent, hint))
             state = self.kit.methods[0].admit(state, newcomer, self.toolbox)
-        return replace(proof, hints=[]), replace(island, state=state)
+        return replace(proof, hints=[]), island.holding(state)
 
     def _record(self, generation: int, evaluations: int) -> None:
         best, first = self.best_individual(), self.run.islands[0]

@@ -56,6 +56,6 @@ def wire(
             keywords = {key: redirect(value) for key, value in alias.keywords.items()}
             alias = partial(alias.func, *map(redirect, alias.args), **keywords)
         setattr(wired, name, alias if name in UNWATCHED else wrap(name, alias))
-    # DEAP's algorithms map single evaluations; only `map_tasks` should leave the process.
+    # DEAP's algorithms map single evaluations, which are seldom worth leaving the process for.
     wired.map = map
     return wired
