@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -135,7 +136,7 @@ class Workbook:
 def _cell_text(cell: Any) -> str:
     value = cell.value
     if type(value) not in (int, float):
-        return "" if value is None else _one_line(str(value))
+        return "" if value is None else _one_line(unicodedata.normalize("NFC", str(value)))
     # A format such as 00000 is how a sheet shows the leading zeros of a code.
     style = re.fullmatch(r"(00+)(?:\.(0+))?", cell.number_format or "")
     if style and value == round(value, decimals := len(style[2] or "")):

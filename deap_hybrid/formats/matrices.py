@@ -35,7 +35,7 @@ class Matrix:
                 f"{self.rows.file} has {self.rows.count:,} rows and {self.columns.count:,} columns "
                 "of numbers, but it must be square, or have columns headed from and to."
             )
-        names = self.rows if self.rows.keys else self.columns
+        names = self.columns if self.columns.keys else self.rows
         return Matrix(self.values, names, names)
 
     def refuse_gaps(self, lack: str, advice: str) -> None:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 _DECORATION = re.compile(r"^'|[^\S\n]?[$€£¥₹°][^\S\n]?", re.M)
 _DIGIT_GAP = re.compile(r"(?<=\d)[ '\u2019\u00a0\u2009\u202f](?=\d{3}(?!\d))")
+_IN_BRACKETS = re.compile(r"^\(([\d.,]+)\)$", re.M)  # how accounts show a negative number
+_TO_ASCII = {0x2212: "-", 0x221E: "inf"} | {0xFEE0 + code: chr(code) for code in b"+,-.0123456789"}
 _ANY_STYLE = re.compile(r"[+-]?([.,]?\d[\d.,]*(e[+-]?\d+)?|inf(inity)?)", re.I)
 
 # All three patterns are for a decimal point; for a decimal comma the marks are swapped first.
@@ -35,9 +37,10 @@ def is_number(cell: str) -> bool:
 def bare_lines(cells: Iterable[str]) -> str:
     """The cells, one to a line, without what is the same in both styles."""
     text = "\n".join("0" if isinstance(cell, Stored) else cell for cell in cells)
-    if not text.isascii() or any(sign in text for sign in " '$"):
-        text = _DIGIT_GAP.sub("", _DECORATION.sub("", text))
-    return text.replace("\u2212", "-").replace("∞", "inf")
+    if text.isascii() and not any(sign in text for sign in " '$("):
+        return text
+    text = _DIGIT_GAP.sub("", _DECORATION.sub("", text.translate(_TO_ASCII)))
+    return _IN_BRACKETS.sub(r"-\1", text)
 
 
 def shown_mark(lines: str) -> str | None:

@@ -15,16 +15,21 @@ logger = logging.getLogger(__name__)
 
 WT_INSTANCES = 125
 
-TAILLARD_CAPTION = re.compile(r"^[^\S\n]*number of jobs,? +number of machines.*", re.I | re.M)
+TAILLARD_CAPTION = re.compile(r"^[^\S\n]*number\W+of\W+jobs\W+number\W+of\W+mach.*", re.I | re.M)
 INSTANCE_LINE = re.compile(r"^[^\S\n]*instance[^\S\n]+(\S+)[^\S\n]*$", re.I | re.M)
-_TIMES_CAPTION = re.compile(r"processing times.*", re.I)
+_TIMES_CAPTION = re.compile(r"processing[^\S\n]+times.*", re.I)
 _SIZE_LINE = re.compile(r"^[^\S\n]*\d+[^\S\n]+\d+[^\S\n]*$", re.M)
 
 
 def read_taillard(path: Path, text: str, instance: int | str | None) -> Floats:
     """Under captions: ``jobs machines seed upper lower``, then a row for each machine."""
-    text = _TIMES_CAPTION.sub("", text)
+    text, count = _TIMES_CAPTION.subn("", text)
     captions = list(TAILLARD_CAPTION.finditer(text))
+    if count > len(captions):  # the instances would be miscounted
+        raise InputError(
+            f"{path} has {count} captions 'processing times', but only {len(captions)} of the "
+            "captions 'number of jobs, number of machines' that belong before them."
+        )
     index = choose_instance(path, instance, len(captions))
     end = captions[index + 1].start() if index + 1 < len(captions) else None
     return _times(Stream(path, text, captions[index].end(), end), "machines")

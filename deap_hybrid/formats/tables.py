@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, pairwise
 from statistics import median_high
 
 import numpy as np
@@ -158,6 +158,7 @@ class Table:
             refuse(wrong, f"it must be a number{style}{hint}")
         if not negative:
             refuse(values < 0, "it must not be negative")
+        refuse(np.isinf(values) & (limit < math.inf), "it must be finite")
         refuse(
             np.abs(values) > limit, f"it must lie from {-limit if negative else 0:g} to {limit:g}"
         )
@@ -229,18 +230,24 @@ class Table:
 
 def _header_row(rows: list[list[str]], settings: Settings) -> int:
     """The row that names most columns, or else the first that is not a title."""
-    known = [sum(map(settings.knows, set(row[:200]))) for row in rows[: MAX_TITLE_ROWS + 1]]
     width = median_high(sum(map(bool, row)) for row in rows[-MAX_TITLE_ROWS:])
-    if max(known) > 1 and 2 * sum(map(bool, rows[best := known.index(max(known))])) > width:
-        return best
-    starts = (at for at, row in enumerate(rows[: MAX_TITLE_ROWS + 1]) if not _is_title(row, width))
-    return next(starts, 0)
+    head = [list(filter(None, row)) for row in rows[: MAX_TITLE_ROWS + 1]]
+    known = [_known_headers(row, settings) if 2 * len(row) > width else 0 for row in head]
+    if max(known) > 1:
+        return known.index(max(known))
+    return next((at for at, pair in enumerate(pairwise(head)) if not _is_title(*pair, width)), 0)
 
 
-def _is_title(row: list[str], width: int) -> bool:
-    filled = list(filter(None, row))
-    if is_number(filled[0]):
+def _known_headers(row: list[str], settings: Settings) -> int:
+    cells = set(row[:200])
+    shortest = 2 if any(map(is_number, cells)) else 1  # among numbers, X and Y are names
+    return sum(settings.knows(cell) for cell in cells if len(cell) >= shortest)
+
+
+def _is_title(row: list[str], below: list[str], width: int) -> bool:
+    if is_number(row[0]):
         return False
-    if any(map(is_number, filled)):  # as in "Year, 2024", but not a row of data with a gap
-        return len(filled) == 2 and width > 3
-    return len(filled) < width - (not row[0] and len(filled) > 1)
+    is_over_header = len(row) < len(below) and not any(map(is_number, below))
+    if any(map(is_number, row)):  # as in "Year, 2024", but not a row of data with gaps
+        return is_over_header
+    return is_over_header or 2 * len(row) <= width

@@ -3,10 +3,12 @@
 import codecs
 import logging
 import re
+import unicodedata
+from itertools import islice
 from pathlib import Path
 
 from deap_hybrid.core.checks import fits_in_memory
-from deap_hybrid.core.errors import InputError, listing
+from deap_hybrid.core.errors import InputError, brief, listing
 
 logger = logging.getLogger(__name__)
 
@@ -22,6 +24,9 @@ _MARKS = (
 )
 #: Those of Windows. Of several that read equally well, the earlier is the likelier.
 _CODE_PAGES = "cp1252 cp1250 cp1251 cp1254 cp1257 cp1253 cp1255 cp1256 cp932 gbk cp949 cp950 cp874"
+#: Signs within a word, half-width kana and bytes without a meaning.
+_OUT_OF_PLACE = re.compile(r"[\xa1-\xbf\xd7\xf7\u02c6-\u02dd](?=\w)|[\uff61-\uff9f\ufffd]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
@@ -44,11 +49,13 @@ def check_size(what: str, size: int) -> None:
 
 def decode(path: Path, content: bytes, encoding: str | None) -> str:
     """The text of a file, with every line ending in a line feed."""
-    encoding = _unicode_encoding(content) or encoding or _code_page(path, content)
+    encoding = _marked_encoding(content) or encoding
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
-        raise InputError(f"{path} is not {encoding} text ({error}). Set --encoding.") from None
+        if encoding:
+            raise InputError(f"{path} is not {encoding} text ({error}). See --encoding.") from None
+        text = _guessed_text(path, content)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"{path}, line {line} has the control character {control[0]!r}.")
@@ -61,10 +68,10 @@ def decode(path: Path, content: bytes, encoding: str | None) -> str:
     )
     if not text or text.isspace():
         raise InputError(f"{path} is empty.")
-    return text
+    return unicodedata.normalize("NFC", text)
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -74,20 +81,33 @@ def _unicode_encoding(content: bytes) -> str | None:
         return "utf-16-le"
     if even.count(0) > len(even) / 4 > odd.count(0):
         return "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeError:
-        return None
-    return "utf-8"
+    return None
 
 
-def _code_page(path: Path, content: bytes) -> str:
-    """The likeliest code page. No file says which it is, so the guess is shown with its effect."""
+def _guessed_text(path: Path, content: bytes) -> str:
+    """No file says which code page it is in, so the guess is shown with its effect."""
+    text = content.decode(errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) > 2 * strays:
+        page = "UTF-8 with some cp1252"
+        text = _STRAY_BYTE.sub(
+            lambda at: bytes([ord(at[0]) & 255]).decode("cp1252", "replace"), text
+        )
+    else:
+        page = _likeliest_code_page(content)
+        text = content.decode(page, "replace")
+    words = (word for word in re.split(r"[\s,;]", text[:100_000]) if not word.isascii())
+    shown = listing(map(brief, islice(words, 3)))
+    logger.warning("%s is read as %s, which gives %s; see --encoding.", path, page, shown)
+    return text
+
+
+def _likeliest_code_page(content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # Only the words with letters beyond ASCII, since numbers would drown them.
-    words = re.findall(rb"[@-\xff]+", content[:1_000_000])
-    sample = b" ".join(list(dict.fromkeys(word for word in words if not word.isascii()))[:200])
+    words = dict.fromkeys(re.findall(rb"[@-\xff]+", content[:1_000_000]))
+    sample = b" ".join([word[:100] for word in words if not word.isascii()][:200])
     pages = _CODE_PAGES.split()
     chaos = {
         page: match.chaos
@@ -96,11 +116,6 @@ def _code_page(path: Path, content: bytes) -> str:
     }
 
     def oddness(page: str) -> tuple[int, float]:
-        text = sample.decode(page, "replace")
-        signs_in_words = len(re.findall(r"[^\w\s\x00-\x7f\u2013\u2019](?=\w)|[¹²³¼½¾](?=\w)", text))
-        return signs_in_words + text.count("\ufffd"), chaos.get(page, 1)
+        return len(_OUT_OF_PLACE.findall(sample.decode(page, "replace"))), chaos.get(page, 1)
 
-    page = min(pages, key=oddness)
-    shown = listing(sample.decode(page, "replace").split()[:4])
-    logger.warning("%s is not Unicode. Read as %s it has %s; see --encoding.", path, page, shown)
-    return page
+    return min(pages, key=oddness)
