@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from deap_hybrid.core.checks import real_number, whole_number
+from deap_hybrid.core.errors import InputError, brief
 
 __all__ = [
     "Callback",
@@ -156,6 +157,10 @@ class Callback(Rule):
 
     function: Callable[[Status], object]
     name = "callback"
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(f"callback must be a function, not {brief(self.function)}.")
 
     def holds(self, status: Status) -> bool:
         return bool(self.function(status))

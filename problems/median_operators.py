@@ -97,7 +97,7 @@ class MedianOperators:
                 model.lists, network, kicks, WORK_PER_CALL, model.sites_per_open_site, draw_seed()
             )
         sites = model.sites[open_sites(network)]
-        assign(individual, self._recentred(sites) if model.is_coarse else sites)
+        assign(individual, self.recentred(sites) if model.is_coarse else sites)
         return (individual,)
 
     def bound(self, previous: Proof | None, best: Individual, generation: int) -> Proof:
@@ -136,7 +136,7 @@ class MedianOperators:
         drop_greedily(self.model.lists, network, free, len(free) // 2)
         return open_sites(network)
 
-    def _recentred(self, sites: Ints) -> Ints:
+    def recentred(self, sites: Ints) -> Ints:
         """Move each site to the middle of its real clients, which a coarse model cannot see."""
         demand, points = self.demand, self.demand.distances
         assert isinstance(points, PointDistances)

@@ -158,9 +158,11 @@ class PMedian(Problem):
 
     def _miniature(self) -> "PMedian":
         points = np.random.default_rng(0).random((12, 2))
-        if isinstance(self._demand.distances, PointDistances):
-            return PMedian.from_points(points, 3)
-        return PMedian(points @ points.T, 3)
+        if isinstance(self._demand.distances, MatrixDistances):
+            return PMedian(points @ points.T, 3)
+        miniature = PMedian.from_points(points, 3)
+        miniature._operators.recentred(np.arange(3))  # its search is too small to get there
+        return miniature
 
     def _covering_population(self) -> list[Individual]:
         free = np.setdiff1d(range(len(self.site_names)), self.keep)
