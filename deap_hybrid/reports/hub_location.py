@@ -7,6 +7,7 @@ import numpy as np
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.reports.view import (
     Layer,
+    Name,
     Table,
     View,
     entry,
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
     from deap_hybrid.problems.hub_location import HubLocation  # noqa: F401
 
-LINE_OF_NODES = 60
+MOST_NODES = 20
 
 
 class HubView(View["HubLocation"]):
@@ -84,9 +85,12 @@ class HubView(View["HubLocation"]):
         return {"Open": f"{hubs}, for {nodes}", "Costs": costs or "0"}
 
     def overview(self, result: Result) -> Table:
-        hubs, details = self.tables(result)["hubs"], result.details
-        serves = [self._served(hub, np.asarray(details.assignment)) for hub in details.hubs]
-        return largest_first({**hubs, "serves": serves}, "sent")
+        served: dict[int, list[Name]] = {hub: [] for hub in result.details.hubs}
+        for node, hub in enumerate(result.details.assignment):
+            if node != hub:
+                served[hub].append(self.problem.names[node])
+        lists = [listed(nodes, MOST_NODES) for nodes in served.values()]
+        return largest_first({**self.tables(result)["hubs"], "also_serves": lists}, "sent")
 
     def has_geography(self) -> bool:
         return self.problem.geographic and self.problem.points is not None
@@ -100,19 +104,13 @@ class HubView(View["HubLocation"]):
         ]
 
     def picture_size(self) -> tuple[float, float]:
-        return 9, 6
+        return 8, 6.5
 
     def draw(self, result: Result, axes: "Axes") -> None:
         from deap_hybrid.reports.maps import hub_map
 
         details = result.details
         hub_map(axes, self.problem, sorted(details.hubs), details.assignment, _links(result))
-
-    def _served(self, hub: int, assignment: Any) -> str:
-        """As many of a hub's other nodes as fit on its line."""
-        nodes = [self.problem.names[n] for n in np.flatnonzero(assignment == hub) if n != hub]
-        lines = (listed(nodes, most) for most in range(LINE_OF_NODES // 3, 0, -1))
-        return next((line for line in lines if len(line) <= LINE_OF_NODES), listed(nodes, 1))
 
 
 def _links(result: Result) -> dict[tuple[int, int], float]:

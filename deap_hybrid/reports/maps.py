@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import Bbox
 
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.reports.charts import FONT_SIZE, STRONG, label, legend, name_axes
@@ -24,6 +27,12 @@ MOST_NAMES = 40
 #: Beyond this many points, lines to them would only hide them.
 CROWD = 3000
 LANDMARKS = 300
+SIDES = [
+    ((0, 6), "center", "bottom"),
+    ((0, -6), "center", "top"),
+    ((7, 0), "left", "center"),
+    ((-7, 0), "right", "center"),
+]
 
 
 def service_map(axes: Axes, problem: "PMedian", sites: list[int], assignment: Any) -> None:
@@ -139,7 +148,7 @@ def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) 
         shares = np.array(list(flows.values())) / max(flows.values())
         widths = 0.2 + shares * (5 if len(flows) <= 50 else 2.5)
         lines = [points[list(link)] for link in flows]
-        alpha = 0.05 + 0.45 * shares if len(flows) > 50 else 0.4
+        alpha = 0.08 + 0.5 * np.sqrt(shares) if len(flows) > 50 else 0.4
         axes.add_collection(LineCollection(lines, colors="0.3", lw=widths, alpha=alpha, zorder=0))
 
 
@@ -159,9 +168,25 @@ def _name_members(axes: Axes, points: Floats, names: Sequence[Name], centres: Fl
 
 def _name(axes: Axes, points: Floats, names: Sequence[Name], **style: Any) -> None:
     backing = {"color": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
-    style = {"size": FONT_SIZE, "ha": "center", "bbox": backing, "zorder": 4, **style}
+    style = {"size": FONT_SIZE, "bbox": backing, "zorder": 4, "in_layout": False, **style}
     for point, name in zip(points, names, strict=True) if len(names) <= MOST_NAMES else ():
-        axes.annotate(label(name), point, (0, 7), textcoords="offset points", **style)
+        axes.annotate(label(name), point, (0, 0), textcoords="offset points", **style)
+
+
+def place_names(figure: Figure) -> None:
+    """Move each name to a free side of its point, or drop it if earlier ones have taken all."""
+    if not (names := figure.findobj(Annotation)):
+        return
+    figure.draw_without_rendering()  # only a finished layout tells how large the map is
+    taken: list[Bbox] = []
+    for name in names:
+        for offset, across, down in SIDES:
+            name.set(position=offset, ha=across, va=down)
+            if not (box := name.get_window_extent()).count_overlaps(taken):
+                taken.append(box)
+                break
+        else:
+            name.set_visible(False)
 
 
 def _key(text: str, marker: str, colour: str = "0.6") -> Line2D:

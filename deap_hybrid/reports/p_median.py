@@ -83,7 +83,7 @@ class PMedianView(View["PMedian"]):
         return layers
 
     def picture_size(self) -> tuple[float, float]:
-        return (9, 6) if self._has_points() else (9, min(9, 1.8 + 0.2 * self.problem.p))
+        return (8, 6.5) if self._has_points() else (9, min(9, 1.8 + 0.2 * self.problem.p))
 
     def draw(self, result: Result, axes: "Axes") -> None:
         from deap_hybrid.reports import charts, maps

@@ -33,6 +33,7 @@ def plot(
     from matplotlib.figure import Figure
 
     from deap_hybrid.reports.charts import convergence
+    from deap_hybrid.reports.maps import place_names
 
     view, figure = view_of(result.problem), figure or Figure()
     figure.set_layout_engine("constrained")
@@ -45,6 +46,9 @@ def plot(
         figure.set_size_inches(8, 4)
         convergence(figure.subplots(), result)
     figure.suptitle(_title(view.meaning(result) or "objective", result))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # saving tells of them, once
+        place_names(figure)
     if path is not None:
         _save(figure, Path(path))
     return figure

@@ -41,6 +41,17 @@ def test_names_are_not_read_as_formulas(tmp_path):
     assert set(AWKWARD_NAMES) <= words(samples.awkward(), tmp_path)
 
 
+def test_names_on_a_map_do_not_overlap_and_open_sites_come_first():
+    points = [[0, 0]] + [[1 + place / 1000, 1] for place in range(9)]
+    problem = problems.PMedian.from_points(points, 1, client_names=list("ABCDEFGHIJ"))
+    shown = [
+        name for name in reports.plot(result_of(problem, [9])).axes[0].texts if name.get_visible()
+    ]
+    boxes = [name.get_window_extent() for name in shown]
+    assert {"A", "J"} < {name.get_text() for name in shown}
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
 def test_a_map_joins_each_client_to_its_site():
     assert segments(reports.plot(samples.pmedian()).axes[0]) == [
         [[8, 50], [8, 50]],
