@@ -73,6 +73,7 @@ OWN_OBJECTIVE = {
     "Subset": _subset,
     "Permutation": _permutation,
     "Cover": _cover,
+    "ConvexInteger": _convex_integer,
 }
 BUILT_IN = {
     "PMedian": _p_median,

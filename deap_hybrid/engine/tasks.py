@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
 from deap.base import Toolbox
@@ -19,9 +18,6 @@ from deap_hybrid.parallel import Courier, Failure
 
 T = TypeVar("T")
 R = TypeVar("R")
-
-#: So many of the points that a frugal method paid for last go along with each batch.
-RECENT_POINTS = 500
 
 # Tasks seed the global generators, so those that a map runs on threads must take turns.
 _GENERATORS = threading.RLock()
@@ -40,6 +36,7 @@ class Order(NamedTuple):
     tasks: Sequence[Task]
     allowance: Allowance
     best: Best | None
+    #: The points that a frugal method has paid for since the last batches went out.
     news: dict[Genes, Values]
     is_first: bool
 
@@ -107,7 +104,7 @@ def _run_elsewhere(
     left = monitor.allowance.evaluations - monitor.tally.evaluations
     share = left // len(batches) if math.isfinite(left) else left
     allowance, known = replace(monitor.allowance, evaluations=share), monitor.kit.known
-    news = dict(islice(reversed(known.items()), RECENT_POINTS))
+    news = courier.news(known)
     orders = [
         Order(batch, allowance, monitor.tally.best, news, is_first=batch is batches[0])
         for batch in batches

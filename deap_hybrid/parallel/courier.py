@@ -6,6 +6,7 @@ import uuid
 import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from deap import creator
@@ -51,6 +52,7 @@ class Courier:
         self._map, self._cargo = map_, cargo
         self._key = uuid.uuid4().hex
         self._task_seconds: dict[str, float] = {}
+        self._told = 0
         _OWN[self._key] = cargo
 
     def batches(self, kind: str, tasks: Sequence[T], deadline: float) -> list[Sequence[T]]:
@@ -72,6 +74,11 @@ class Courier:
     def note_time(self, kind: str, task_seconds: float) -> None:
         earlier = self._task_seconds.get(kind, task_seconds)
         self._task_seconds[kind] = max((earlier + task_seconds) / 2, 1e-7)
+
+    def news(self, record: dict[T, Any]) -> dict[T, Any]:
+        """What a record that only grows has gained since the last call."""
+        count, self._told = len(record) - self._told, len(record)
+        return dict(islice(reversed(record.items()), count))
 
     def deliver(self, function: Callable[[Any, T], Any], orders: Sequence[T]) -> Iterator[Any]:
         """Yield the results in order. What a process could not do without the cargo goes again."""
