@@ -10,3 +10,5 @@ from deap_hybrid.operators.convex_cones import *  # noqa: F403
 from deap_hybrid.operators.convex_descents import *  # noqa: F403
 from deap_hybrid.operators.convex_model import *  # noqa: F403
 from deap_hybrid.operators.convex_set import *  # noqa: F403
+from deap_hybrid.operators.region_searches import *  # noqa: F403
+from deap_hybrid.operators.regions import *  # noqa: F403

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from deap_hybrid.core.individuals import Individual
 
-__all__ = ["cxTwoPointFixed", "mutFlipFixed", "mutRedrawFixed"]
+__all__ = ["cxOneGeneFixed", "cxTwoPointFixed", "mutFlipFixed", "mutRedrawFixed"]
 
 
 def free_positions(length: int, fixed: Collection[int]) -> list[int]:
@@ -26,6 +26,16 @@ def cxTwoPointFixed(
     return ind1, ind2
 
 
+def cxOneGeneFixed(
+    ind1: Individual, ind2: Individual, fixed: Collection[int] = ()
+) -> tuple[Individual, Individual]:
+    """Swap the genes at one random position that is not in `fixed`."""
+    if free := free_positions(min(len(ind1), len(ind2)), fixed):
+        position = random.choice(free)
+        ind1[position], ind2[position] = ind2[position], ind1[position]
+    return ind1, ind2
+
+
 def mutFlipFixed(individual: Individual, fixed: Collection[int] = ()) -> tuple[Individual]:
     """Flip one random bit that is not at a position in `fixed`."""
     if free := free_positions(len(individual), fixed):
@@ -37,7 +47,7 @@ def mutFlipFixed(individual: Individual, fixed: Collection[int] = ()) -> tuple[I
 def mutRedrawFixed(
     individual: Individual, levels: Sequence[int], fixed: Collection[int] = ()
 ) -> tuple[Individual]:
-    """Give one random attribute outside `fixed` a random one of its ``levels[attribute]`` levels."""
+    """Draw anew one random attribute outside `fixed`, among its ``levels[attribute]`` levels."""
     if free := free_positions(len(individual), fixed):
         attribute = random.choice(free)
         individual[attribute] = random.randrange(levels[attribute])
