@@ -15,6 +15,9 @@ from deap_hybrid.problems.kernels.nearest import least_in_matrix, nearest_points
 EARTH_RADIUS_KM = 6371.0088
 #: Squares of larger numbers would overflow.
 LARGEST_NUMBER = 1e150
+#: For more than one site in so many, sorting them all is quicker than asking a tree.
+TREE_SHARE = 6
+NORMS = {1: "cityblock", 2: "euclidean"}
 
 
 class Distances(Protocol):
@@ -40,6 +43,11 @@ class Distances(Protocol):
     def defining_data(self) -> tuple[Any, ...]: ...
 
 
+def _least_first(rows: Floats, count: int) -> tuple[Ints, Floats]:
+    places = rows.argmin(1, keepdims=True) if count == 1 else rows.argsort()[:, :count]
+    return places, rows[np.arange(len(rows))[:, None], places]
+
+
 class MatrixDistances:
     def __init__(self, matrix: Floats) -> None:
         self.shape = matrix.shape[0], matrix.shape[1]
@@ -52,9 +60,7 @@ class MatrixDistances:
         return least_in_matrix(self.by_site, sites)
 
     def closest(self, clients: Ints, count: int) -> tuple[Ints, Floats]:
-        rows = np.ascontiguousarray(self.by_site.T[clients])
-        sites = rows.argmin(1, keepdims=True) if count == 1 else rows.argsort()[:, :count]
-        return sites, rows[np.arange(len(rows))[:, None], sites]
+        return _least_first(np.ascontiguousarray(self.by_site.T[clients]), count)
 
     def farthest(self) -> Floats:
         farthest: Floats = self.by_site.max(axis=0, where=np.isfinite(self.by_site), initial=0)
@@ -146,7 +152,13 @@ class PointDistances:
         return self.around(self.clients[clients], count)
 
     def around(self, points: Floats, count: int) -> tuple[Ints, Floats]:
-        lengths, sites = self.tree.query(points, count, p=self.metric.norm)
+        """Like `closest`, for any embedded points."""
+        from scipy.spatial.distance import cdist
+
+        if count > 1 and count * TREE_SHARE > len(self.sites):
+            sites, lengths = _least_first(cdist(points, self.sites, NORMS[self.metric.norm]), count)
+        else:
+            lengths, sites = self.tree.query(points, count, p=self.metric.norm)
         return sites.reshape(-1, count), self.metric.scale(lengths.reshape(-1, count))
 
     def farthest(self) -> Floats:

@@ -1,12 +1,13 @@
 """From a p-median problem's distances to the neighbour lists on which the kernels work."""
 
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints, fits_in_memory
-from deap_hybrid.core.deadline import halt_if_out_of_time
+from deap_hybrid.core.deadline import halt_if_out_of_time, out_of_time
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.problems.distances import LARGEST_NUMBER, Distances, PointDistances
 from deap_hybrid.problems.kernels.median_lists import Lists, index_users
@@ -19,6 +20,8 @@ OPEN_SITES_PER_LIST = 3
 #: Points whose lists would have more entries are merged until they have about `MERGED_ENTRIES`.
 MOST_ENTRIES = 24_000_000
 MERGED_ENTRIES = 6_000_000
+#: A sketch has about so many entries.
+SKETCH_ENTRIES = 150_000
 BYTES_PER_ENTRY = 32
 #: Entries made between two looks at the clock.
 CHUNK_ENTRIES = 200_000
@@ -76,6 +79,14 @@ class Model:
     def sites_per_open_site(self) -> int:
         return len(self.sites) // self.p
 
+    def standing_for(self, sites: Ints) -> Ints:
+        """Sites of the problem as p sites of the lists, with random ones where too few remain."""
+        if not self.is_coarse:
+            return sites
+        sites = np.unique(self.stand_ins[sites])
+        spare = np.setdiff1d(np.arange(len(self.sites)), sites, assume_unique=True)
+        return np.append(sites, spare[random.sample(range(len(spare)), self.p - len(sites))])
+
 
 def spread_sites(demand: Demand, count: int, generator: np.random.Generator) -> Ints:
     """The kept sites and random others, drawn in rounds near the clients that cost most so far."""
@@ -86,6 +97,9 @@ def spread_sites(demand: Demand, count: int, generator: np.random.Generator) -> 
         is_open[newest], opened = True, opened + len(newest)
         if opened == count:
             return np.flatnonzero(is_open)
+        if out_of_time():
+            newest = generator.choice(np.flatnonzero(~is_open), count - opened, replace=False)
+            continue
         if opened:
             costs = np.minimum(costs, demand.client_costs(newest))
         wanted = min(max(1, opened // 2), count - opened)
@@ -105,14 +119,30 @@ def build_model(demand: Demand) -> Model:
         sample = generator.choice(clients, 100)
         mean_length = sum(sites.size for _, sites, _ in _rows(demand, rough, sample)) / len(sample)
         if clients * mean_length > MOST_ENTRIES:
-            return _coarse_model(demand, demand.distances, generator)
+            size = min(clients, max(3 * demand.p, _clients_for(MERGED_ENTRIES, demand.p)))
+            return _coarse_model(demand, demand.distances, size)
     return Model(_lists(demand, rough), demand.p, np.arange(site_count), np.arange(site_count))
 
 
-def _coarse_model(demand: Demand, points: PointDistances, generator: np.random.Generator) -> Model:
-    """Merge each client into the nearest of a sample of clients, and keep the sites near those."""
+def build_sketch(demand: Demand) -> Model | None:
+    """Where each site serves many points, a very coarse model gives good starts at once."""
+    size = _clients_for(SKETCH_ENTRIES, demand.p)
+    if isinstance(demand.distances, PointDistances) and (
+        6 * demand.p <= size <= min(demand.distances.shape) / 3
+    ):
+        return _coarse_model(demand, demand.distances, size)
+    return None
+
+
+def _clients_for(entries: int, p: int) -> int:
+    """How many clients, each also a site, make lists with this many entries."""
+    return int(np.sqrt(entries * max(1, p / LIST_REACH)))
+
+
+def _coarse_model(demand: Demand, points: PointDistances, size: int) -> Model:
+    """Merge each client into the nearest of `size` clients, and keep the sites near those."""
+    generator = np.random.default_rng(0)
     (clients, site_count), p, metric = points.shape, demand.p, points.metric
-    size = min(clients, max(3 * p, int(np.sqrt(MERGED_ENTRIES * max(1, p / LIST_REACH)))))
     among_clients = PointDistances(points.clients, points.clients, metric)
     centres = spread_sites(
         Demand(among_clients, demand.weights, p, demand.keep[:0]), size, generator

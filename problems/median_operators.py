@@ -1,13 +1,14 @@
 """The compiled operators of the p-median problem."""
 
 import random
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from deap_hybrid.core.checks import Ints, distinct_items
-from deap_hybrid.core.deadline import out_of_time
+from deap_hybrid.core.deadline import Halt, out_of_time
 from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.core.individuals import Individual, assign
 from deap_hybrid.core.seeding import draw_seed
@@ -15,9 +16,9 @@ from deap_hybrid.engine import Proof
 from deap_hybrid.problems import median_bound
 from deap_hybrid.problems.distances import PointDistances
 from deap_hybrid.problems.kernels import median_patches, median_search
-from deap_hybrid.problems.kernels.median_moves import drop_greedily, network_of, open_sites
+from deap_hybrid.problems.kernels.median_moves import Network, drop_greedily, network_of, open_sites
 from deap_hybrid.problems.kernels.nearest import best_centres
-from deap_hybrid.problems.median_model import Demand, Model, build_model
+from deap_hybrid.problems.median_model import Demand, Model, build_model, build_sketch, spread_sites
 
 #: List entries that a kernel visits between two looks at the clock: some tens of milliseconds.
 WORK_PER_CALL = 30_000_000
@@ -39,6 +40,17 @@ class MedianOperators:
     @cached_property
     def model(self) -> Model:
         return build_model(self.demand)
+
+    @cached_property
+    def sketch(self) -> Model | None:
+        return build_sketch(self.demand)
+
+    def random_start(self) -> Ints:
+        with suppress(Halt):  # even with no time left, a run needs a solution
+            if sketch := self.sketch:
+                network = _descended(sketch, sketch.standing_for(self.demand.keep))
+                return sketch.sites[open_sites(network)]
+        return spread_sites(self.demand, self.demand.p, np.random.default_rng(draw_seed()))
 
     def checked(self, individual: Individual) -> Ints:
         demand = self.demand
@@ -85,13 +97,7 @@ class MedianOperators:
     def improve(self, individual: Individual, kicks: int = 0) -> tuple[Individual]:
         """Swap sites until no swap pays, then try `kicks` kicks, each followed by swaps."""
         model = self.model
-        network = network_of(model.lists, self._modelled(individual))
-        # The number of calls is bounded in case rounding errors should ever make swaps cycle.
-        for _ in range(100 + model.p):
-            if out_of_time() or median_search.descend(
-                model.lists, network, WORK_PER_CALL, draw_seed()
-            ):
-                break
+        network = _descended(model, self._modelled(individual))
         while kicks > 0 and not out_of_time():
             kicks -= median_search.kick(
                 model.lists, network, kicks, WORK_PER_CALL, model.sites_per_open_site, draw_seed()
@@ -121,13 +127,7 @@ class MedianOperators:
         return Proof(bound, hints, ascent)
 
     def _modelled(self, individual: Individual) -> Ints:
-        """The individual as p sites of the model."""
-        model, sites = self.model, self.checked(individual)
-        if not model.is_coarse:
-            return sites
-        sites = np.unique(model.stand_ins[sites])
-        spare = np.setdiff1d(range(len(model.sites)), sites)
-        return np.append(sites, spare[random.sample(range(len(spare)), model.p - len(sites))])
+        return self.model.standing_for(self.checked(individual))
 
     def _merged(self, first: Ints, second: Ints) -> Ints:
         both = np.concatenate([first, second])
@@ -154,3 +154,12 @@ class MedianOperators:
                 break
             sites = centres
         return sites
+
+
+def _descended(model: Model, sites: Ints) -> Network:
+    network = network_of(model.lists, sites)
+    # The number of calls is bounded in case rounding errors should ever make swaps cycle.
+    for _ in range(100 + model.p):
+        if out_of_time() or median_search.descend(model.lists, network, WORK_PER_CALL, draw_seed()):
+            break
+    return network

@@ -15,12 +15,11 @@ from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.errors import InfeasibleError, InputError, listing
 from deap_hybrid.core.individuals import Individual, Values
-from deap_hybrid.core.seeding import draw_seed
 from deap_hybrid.engine import Plan
 from deap_hybrid.operators import subsets
 from deap_hybrid.problems.base import Problem
 from deap_hybrid.problems.distances import MatrixDistances, PointDistances, checked_points
-from deap_hybrid.problems.median_model import demand_of, spread_sites
+from deap_hybrid.problems.median_model import demand_of
 from deap_hybrid.problems.median_operators import MedianOperators
 from deap_hybrid.problems.subset import published_plan
 from deap_hybrid.stopping import Stagnation
@@ -172,10 +171,9 @@ class PMedian(Problem):
         return [self.individual(self.keep + free[hand].tolist()) for hand in hands]
 
     def _spread_population(self, size: int) -> list[Individual]:
-        generator = np.random.default_rng(draw_seed())
         members: list[Individual] = []
         while len(members) < size and not (members and out_of_time()):
-            members.append(self.individual(spread_sites(self._demand, self.p, generator)))
+            members.append(self.individual(self._operators.random_start()))
         return members
 
     def _open(self, genes: Individual) -> checks.Ints:
