@@ -25,10 +25,12 @@ def holds_distances(table: Table) -> bool:
         return False
     if pair_columns(table) or _has_zero_diagonal(table):
         return True
-    if all(map(is_number, table.header)):
-        return len(table.columns) > 3
     corner, *sites = [cell for cell in table.header if not DEMAND.is_header(cell)] or ["none"]
-    return is_series(sites) or not (corner or any(map(table.settings.knows, table.header)))
+    if is_number(corner):
+        return len(sites) > 4  # fewer may be a number, a point and a weight
+    if len(sites) < 3 or (any(map(is_number, sites)) and not table.settings.knows(corner)):
+        return False
+    return is_series(sites) or not (corner or any(map(table.settings.knows, sites)))
 
 
 def _has_zero_diagonal(table: Table) -> bool:

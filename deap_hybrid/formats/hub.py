@@ -1,7 +1,5 @@
 """Reading a hub location problem."""
 
-import logging
-import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
@@ -11,25 +9,31 @@ import numpy as np
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats import kinds, networks, roles
+from deap_hybrid.formats.hub_costs import read_fixed_costs
 from deap_hybrid.formats.matrices import Matrix, is_labelled_square, read_matrix
-from deap_hybrid.formats.names import Names, join, row_names
+from deap_hybrid.formats.names import join
 from deap_hybrid.formats.networks import HubData
 from deap_hybrid.formats.numerals import is_number
 from deap_hybrid.formats.options import Options
 from deap_hybrid.formats.pairs import completed_distances, pair_columns, read_pairs
 from deap_hybrid.formats.places import Places, has_coordinates, no_coordinates, read_places
 from deap_hybrid.formats.sources import File, Source, reading
-from deap_hybrid.formats.stream import Stream, leading_numbers
+from deap_hybrid.formats.stream import leading_numbers
 from deap_hybrid.formats.tables import Table
 
 if TYPE_CHECKING:
     from deap_hybrid.problems.hub_location import HubLocation
 
-logger = logging.getLogger(__name__)
-
-FIXED_COST = roles.Role("fixed_cost", "fixedcost fixedcosts fixedhubcost hubcost fixed cost costs")
 CANDIDATE = roles.Role("candidate", "candidate candidates eligible")
-ROLES = (*roles.PLACE, FIXED_COST, CANDIDATE, roles.FROM, roles.TO, roles.FLOW, roles.DISTANCE)
+ROLES = (
+    *roles.PLACE,
+    roles.FIXED_COST,
+    CANDIDATE,
+    roles.FROM,
+    roles.TO,
+    roles.FLOW,
+    roles.DISTANCE,
+)
 
 
 def read_hub(
@@ -57,9 +61,13 @@ def read_hub(
     with reading(path, "hub", ROLES, options, ("flows", "distances", "fixed-costs")) as source:
         flow_table = source.part("flows", flows)
         distance_table = source.part("distances", distances) if distances or not metric else None
-        data = _read_layout(source) or _read_table(source.table, flow_table, distance_table, metric)
+        if (data := _read_layout(source)) is None:
+            table = source.table
+            flow_table = None if flow_table is table else flow_table
+            distance_table = None if distance_table is table else distance_table
+            data = _read_table(table, flow_table, distance_table, metric)
         data = _completed(data, flow_table, distance_table, metric)
-        costs = _fixed_costs(source, data, p, fixed_costs)
+        costs = read_fixed_costs(source, data, p, fixed_costs)
     if p is None and costs is None and (p := data.p) is None:
         raise InputError(
             f"{path} gives neither the number of hubs nor what they cost. Set -p or --fixed-costs."
@@ -93,10 +101,11 @@ def _read_table(
     table: Table, flows: Table | None, distances: Table | None, metric: str | None
 ) -> HubData:
     """A table of nodes, or else whichever of the flows and distances has no table of its own."""
-    kinds.refuse_other_table(table, "hub")
-    if _holds_nodes(table) and table not in (flows, distances):
+    if flows is None:
+        kinds.refuse_other_table(table, "hub")
+    if _holds_nodes(table):
         return _read_nodes(table, flows, distances, metric)
-    if flows not in (None, table):
+    if flows is not None:
         matrix = _read_square(table, roles.DISTANCE)
         return HubData(Places(matrix.rows), distances=matrix.values)
     matrix = _read_square(table, roles.FLOW)
@@ -125,15 +134,17 @@ def _read_nodes(
         raise InputError(f"{table.source} lists the nodes, but no flows. Give --flows.")
     if distances is None and not has_coordinates(table):
         raise no_coordinates(table)
-    cost, candidate = table.find(FIXED_COST), table.find(CANDIDATE)
+    cost, candidate = table.find(roles.FIXED_COST), table.find(CANDIDATE)
     data = HubData(read_places(table, metric))
-    if candidate is not None:
-        may_open = table.flags(candidate)
-        data = replace(data, candidates=np.flatnonzero(may_open).tolist())
-        for row in np.flatnonzero(~may_open) if cost is not None else ():
-            table.rows[table.first + row][cost or 0] = "0"  # which may be left empty
+    may_open = np.full(len(table), True) if candidate is None else table.flags(candidate)
     if cost is not None:
+        for row in np.flatnonzero(~may_open):  # these need no cost
+            table.rows[table.first + row][cost] = "0"
         data = replace(data, fixed_costs=table.numbers(cost))
+    if candidate is not None:
+        if not may_open.any():
+            raise table.error(-1, candidate, "it must be yes in one row at least")
+        data = replace(data, candidates=np.flatnonzero(may_open).tolist())
     table.report(f"{len(table):,} nodes")
     return data
 
@@ -141,23 +152,23 @@ def _read_nodes(
 def _completed(
     data: HubData, flows: Table | None, distances: Table | None, metric: str | None
 ) -> HubData:
-    """Add the tables that are yet to be read, and distances from coordinates if there are none."""
-    for table, role in ((flows, roles.FLOW), (distances, roles.DISTANCE)):
-        if table is None or (table.used and getattr(data, f"{role.name}s") is not None):
-            continue
-        matrix = _read_square(table, role)
-        order = join(data.nodes.names, matrix.rows)
-        if not data.nodes.names.keys:
-            data = replace(data, nodes=replace(data.nodes, names=matrix.rows.take(order)))
-        values = matrix.values[np.ix_(order, order)]
-        data = (
-            replace(data, flows=values) if role is roles.FLOW else replace(data, distances=values)
-        )
+    """Add the further tables, and distances from coordinates if there are no others."""
+    if flows is not None:
+        nodes, values = _joined(data.nodes, _read_square(flows, roles.FLOW))
+        data = replace(data, nodes=nodes, flows=values)
+    if distances is not None:
+        nodes, values = _joined(data.nodes, _read_square(distances, roles.DISTANCE))
+        data = replace(data, nodes=nodes, distances=values)
     if data.distances is None:
         return replace(data, distances=data.nodes.distances(metric))
     if metric:
         raise InputError(f"--metric {metric} is for coordinates, but here distances are given.")
     return data
+
+
+def _joined(nodes: Places, matrix: Matrix) -> tuple[Places, Floats]:
+    order = join(nodes.names, matrix.rows)
+    return nodes.named_as(matrix.rows.take(order)), matrix.values[np.ix_(order, order)]
 
 
 def _read_square(table: Table, role: roles.Role) -> Matrix:
@@ -169,36 +180,3 @@ def _read_square(table: Table, role: roles.Role) -> Matrix:
     matrix = replace(matrix, values=completed_distances(matrix))
     matrix.refuse_gaps("has no distance to", "Each pair needs one, in one direction at least.")
     return matrix
-
-
-def _fixed_costs(
-    source: Source, data: HubData, p: int | None, given: File | float | None
-) -> Floats | None:
-    nodes = data.nodes.names
-    if isinstance(given, numbers.Real | float):
-        return np.full(nodes.count, given)
-    if given is not None:
-        file = source.beside(given)
-        if leading_numbers(file.text) and len(file.text.split()) == nodes.count:
-            return Stream(file.path, file.text).take("fixed costs", nodes.count)
-        return _read_costs(file.table_for("fixed-costs"), nodes)
-    table = source.part("fixed-costs", None)
-    costs = data.fixed_costs if table is None else _read_costs(table, nodes)
-    if costs is None or p is None:
-        return costs
-    logger.info("With -p, the fixed costs in %s are left out.", source.path)
-    return None
-
-
-def _read_costs(table: Table, nodes: Names) -> Floats:
-    last = table.columns[-1]
-    table.first = int(not is_number(table.header[last]))
-    if len(table.rows) == 1 and not table.first:
-        costs, names = table.block(table.columns)[0], Names(table.source, "costs", last + 1)
-    else:
-        is_plain = last < 2 and not table.matches(FIXED_COST)
-        column = last if is_plain else table.need(FIXED_COST)
-        table.used[column] = FIXED_COST.name
-        costs, names = table.numbers(column), row_names(table, [1 - column] if last == 1 else None)
-    table.report(f"fixed costs of {names.count:,} nodes")
-    return costs[join(nodes, names)]

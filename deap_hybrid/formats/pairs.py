@@ -23,17 +23,19 @@ def pair_columns(table: Table, start: Role = FROM, end: Role = TO) -> tuple[int,
     ends = table.matches(end)
     starts = [at for at in table.matches(start) or table.matches(NAME) if at not in ends]
     if starts and ends:
-        pair = (
-            min(starts, key=lambda at: start.rank(table.header[at])),
-            min(ends, key=lambda at: end.rank(table.header[at])),
-        )
-        is_plain = start.is_header(table.header[pair[0]]) and end.rank(table.header[pair[1]]) == 0
+        first = min(starts, key=lambda at: start.rank(table.header[at]))
+        second = min(ends, key=lambda at: end.rank(table.header[at]))
+        pair = first, second
+        is_plain = start.is_header(table.header[first]) and end.rank(table.header[second]) == 0
     elif [table.is_text(at) for at in table.columns[:4]] == [True, True, False]:
         pair, is_plain = (0, 1), False
     else:
         return None
     # Headers may be such words by chance. In a list of pairs, names repeat.
-    return pair if is_plain or all(len(set(table.cells(at))) < len(table) for at in pair) else None
+    repeats = any(
+        len(set(table.cells(at))) < len(table) for at in pair[: 1 + table.is_text(pair[1])]
+    )
+    return pair if is_plain or repeats else None
 
 
 def read_pairs(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 
 from deap_hybrid.core.errors import InputError
+from deap_hybrid.formats import kinds
 from deap_hybrid.formats.names import Names, distinct
 from deap_hybrid.formats.roles import squeezed
 from deap_hybrid.formats.tables import Table
@@ -45,6 +46,7 @@ def find_attributes(table: Table) -> list[Attribute]:
     for at in sorted(splits):
         groups.setdefault(squeezed(headers[at][: splits[at]]), []).append(at)
     if not groups:
+        kinds.refuse_other_table(table, "product")
         raise InputError(
             f"{table.source} has no columns headed attribute:level or attribute_level: its first "
             f"row has {table.headers()}."

@@ -1,7 +1,7 @@
 """Tables of places: their names and coordinates."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,10 @@ class Places:
     def take(self, indices: Ints) -> "Places":
         points = None if self.points is None else self.points[indices]
         return Places(self.names.take(indices), points, self.geographic)
+
+    def named_as(self, names: Names) -> "Places":
+        """With these names, unless they have their own."""
+        return self if self.names.keys else replace(self, names=names)
 
     def announce_metric(self, chosen: str | None) -> str:
         metric = chosen or ("haversine" if self.geographic else "euclidean")
@@ -76,5 +80,5 @@ def no_coordinates(table: Table) -> InputError:
     return InputError(
         f"{table.source} has no coordinates: its first row has {table.headers()}. Name them with "
         "--column latitude=HEADER --column longitude=HEADER, or likewise x and y, or give "
-        "--distances (which may be this same file)."
+        "--distances. If this is a matrix of distances, give it as --distances too."
     )

@@ -12,7 +12,7 @@ from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats import kinds, networks, roles, tsplib
 from deap_hybrid.formats.distances import holds_distances, read_distances, read_weighted_distances
 from deap_hybrid.formats.matrices import Matrix
-from deap_hybrid.formats.names import Names, find_all, join, locate
+from deap_hybrid.formats.names import find_all, join, locate
 from deap_hybrid.formats.options import Options
 from deap_hybrid.formats.places import Places, has_coordinates, no_coordinates, read_places
 from deap_hybrid.formats.sources import File, Source, reading
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 ROLES = (*roles.PLACE, roles.DEMAND, roles.FROM, roles.TO, roles.DISTANCE)
 
+_SITE_LIST = roles.Role("name", f"{roles.NAME.usual} names sites sitename candidate candidates")
 _GRAPH_SIZE = re.compile(r"\s*[1-9]\d*[^\S\n]+-?\d+[^\S\n]+-?\d+[^\S\n]*$", re.M)
 
 
@@ -107,7 +108,7 @@ def _read_layout(source: Source, metric: str | None) -> _Data | None:
 
 
 def _read_table(table: Table, distance_table: Table | None, metric: str | None) -> _Data:
-    if not has_coordinates(table):
+    if distance_table is None and not has_coordinates(table):
         kinds.refuse_other_table(table, "pmedian")
     if distance_table is table or (distance_table is None and holds_distances(table)):
         matrix, weights = read_weighted_distances(table)
@@ -122,7 +123,7 @@ def _read_table(table: Table, distance_table: Table | None, metric: str | None) 
 
 
 def _read_sites(table: Table, metric: str | None) -> Places:
-    if len(table.columns) == 1 and not roles.NAME.is_within(table.header[0].rstrip("s")):
+    if len(table.columns) == 1 and not _SITE_LIST.is_header(table.header[0]):
         table.first = 0  # a plain list of names
     sites = read_places(table, metric)
     table.report(f"{len(table):,} sites")
@@ -130,21 +131,14 @@ def _read_sites(table: Table, metric: str | None) -> Places:
 
 
 def _with_distances(data: _Data, matrix: Matrix) -> _Data:
-    clients = data.clients
-    order = join(clients.names, matrix.rows)
-    values = matrix.values[order]
-    if not clients.names.keys:
-        clients = replace(clients, names=matrix.rows.take(order))
+    order = join(data.clients.names, matrix.rows)
+    clients, values = data.clients.named_as(matrix.rows.take(order)), matrix.values[order]
     # A site that has a client's name or place, and is no distance from it, is that client.
-    own = locate(matrix.columns, clients.names if matrix.columns.keys else _numbered(clients))
-    is_whole = matrix.columns.keys or len(own) == len(order)
-    are_clients = is_whole and own.min() >= 0 and not values[own, range(len(own))].any()
+    own = locate(matrix.columns, clients.names) if matrix.columns.keys else np.argsort(order)
+    are_known = len(own) == matrix.columns.count and own.min() >= 0
+    are_clients = are_known and not values[own, range(len(own))].any()
     sites = clients.take(own) if are_clients else Places(matrix.columns)
     return replace(data, clients=clients, sites=sites, distances=values)
-
-
-def _numbered(places: Places) -> Names:
-    return replace(places.names, keys=())
 
 
 def _with_sites(data: _Data, sites: Places) -> _Data:
@@ -158,11 +152,9 @@ def _with_sites(data: _Data, sites: Places) -> _Data:
             )
         return replace(data, sites=sites)
     # Where all places are sites so far, the candidates may be only some of them.
-    are_clients = known.names.keys and (locate(known.names, clients.names) >= 0).all()
-    is_choice = sites.names.keys and (data.sites is None or are_clients)
+    is_choice = sites.names.keys and str(known.names) == str(clients.names)
     order = (find_all if is_choice else join)(sites.names, known.names)
     found = known.take(order)
-    names = sites.names if sites.names.keys else found.names
-    sites = replace(found if sites.points is None else sites, names=names)
+    sites = found.named_as(sites.names) if sites.points is None else sites.named_as(found.names)
     distances = None if data.distances is None else np.take(data.distances, order, axis=1)
     return replace(data, sites=sites, distances=distances)

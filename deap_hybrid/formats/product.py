@@ -8,7 +8,7 @@ import numpy as np
 
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.errors import InputError, listing
-from deap_hybrid.formats import kinds, roles
+from deap_hybrid.formats import roles
 from deap_hybrid.formats.names import Names, distinct, row_names
 from deap_hybrid.formats.options import Options
 from deap_hybrid.formats.partworths import Attribute, find_attributes, split_label
@@ -47,12 +47,10 @@ def read_product(
 
     with reading(path, "product", ROLES, options, ("margins", "competitors")) as source:
         table = source.table
-        if not any(":" in header for header in table.header):
-            kinds.refuse_other_table(table, "product")
         alternatives = _status_quo_columns(table)
         weight = table.find(WEIGHT, loosely=False)
-        row_names(table, table.matches(RESPONDENT, loosely=False)[:1])
         attributes = find_attributes(table)
+        row_names(table, table.matches(RESPONDENT, loosely=False)[:1])  # to refuse a duplicate
         partworths = [table.block(each.columns, negative=True) for each in attributes]
         utilities = [table.numbers(column, negative=True) for column in alternatives]
         weights = None if weight is None else table.numbers(weight)

@@ -1,7 +1,9 @@
 """What columns are for, and the headers under which people usually keep them."""
 
+import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|ID)")
@@ -16,12 +18,12 @@ class Role:
     usual: str
 
     def is_header(self, header: str) -> bool:
-        return squeezed(_UNIT.sub("", header)) in self.usual.split()
+        return self.rank(header) < math.inf
 
-    def rank(self, header: str) -> int:
-        """Which of the usual headers it is, or after them all."""
-        words = [*self.usual.split(), squeezed(header)]
-        return words.index(words[-1])
+    def rank(self, header: str) -> float:
+        """Which of the usual headers it is, leaving aside a unit in brackets."""
+        word, usual = squeezed(_UNIT.sub("", header)), self.usual.split()
+        return usual.index(word) if word in usual else math.inf
 
     def is_within(self, header: str) -> bool:
         """Whether one word of the header is usual, as in ``POP2000`` or ``Store name``."""
@@ -29,6 +31,7 @@ class Role:
         return any(word in words for word in self.usual.split() if len(word) > 1 or word in "xy")
 
 
+@lru_cache(maxsize=20_000)
 def squeezed(header: str) -> str:
     """The letters and digits in lower case, so that case and spacing make no difference."""
     return "".join(_WORD.findall(header.casefold())) or header
@@ -50,6 +53,7 @@ TO = Role("to", "to destination dest dst target site facility store depot wareho
 DISTANCE = Role("distance", "distance distances dist km miles metres meters length d")
 FLOW = Role("flow", "flow flows volume demand trips passengers traffic quantity amount weight w")
 DEMAND = Role("weight", "weight demand population pop inhabitants residents")
+FIXED_COST = Role("fixed_cost", "fixedcost fixedcosts fixedhubcost hubcost fixed cost costs")
 
 JOB = Role("job", "job jobs task order")
 MACHINE = Role("machine", "machine machines stage station")

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -38,7 +37,8 @@ class Source:
             raise InputError(f"{file} is an xls file, or has a password. Save it as xlsx or CSV.")
         self._book = Workbook(self.path, content) if content.startswith(_ZIP) else None
         self.text = "" if self._book else decode(self.path, content, settings.encoding)
-        self._sheets_read: dict[str, Table | None] = {}
+        self._titles = self._book.visible if self._book else []
+        self._sheets: dict[str, Table | None] = {}
 
     def nodes(self, count: int) -> Names:
         return Names(str(self.path), "nodes", count)
@@ -62,18 +62,18 @@ class Source:
         return self if is_same else Source(file, self.settings, self._parts)
 
     def report_sheets(self) -> None:
-        titles = self._book.visible if self._book else []
-        if unread := [title for title in titles if title not in self._sheets_read]:
-            logger.info("%s: sheets not read (see --sheet): %s.", self.path, listing(unread))
+        used = [title for title, table in self._sheets.items() if table and table.used]
+        if unread := [title for title in self._titles if title not in used]:
+            logger.info("%s: sheets not used (see --sheet): %s.", self.path, listing(unread))
 
     def table_for(self, part: str) -> Table:
+        """The text, or the sheet that best fits a part."""
         if not self._book:
             return self._text_table
-        others = [title for name in self._parts if name != part for title in self._titles_for(name)]
-        titles = self._titles_for(part) or sorted(self._book.visible, key=others.__contains__)
-        tables = (table for title in titles if (table := self._sheet(title)) is not None)
-        for table in tables:  # a cover sheet has no rows of numbers
-            if sum(any(map(is_number, row)) for row in table.rows[:20]) > min(len(table) / 2, 9):
+        taken = [title for name in self._parts for title in self._named_after(name)]
+        titles = self._titles_for(part) or sorted(self._titles, key=taken.__contains__)
+        for table in filter(None, map(self._sheet, titles)):  # a cover has no rows of numbers
+            if 2 * sum(any(map(is_number, row)) for row in table.rows[:20]) > min(len(table), 19):
                 return table
         for table in filter(None, map(self._sheet, titles)):
             return table
@@ -85,30 +85,33 @@ class Source:
         return Table(str(self.path), grid, delimiter, self.settings)
 
     def _titles_for(self, part: str) -> list[str]:
-        """The sheet that was chosen for a part, or else those that are named after it."""
-        if not self._book:
-            return []
-        if (chosen := self.settings.sheets.get(part)) is None:
-            stem = re.compile(squeezed(part).removesuffix("s"))
-            return [title for title in self._book.visible if stem.match(squeezed(title))]
-        for title in self._book.titles:
-            if squeezed(title) == squeezed(str(chosen)):
-                return [title]
-        titles = listing(self._book.titles, most=20)
-        raise InputError(f"{self.path} has no sheet {brief(chosen)}, only {titles}.")
+        titles = self._named_after(part)
+        if self._book and not titles and (chosen := self.settings.sheets.get(part)):
+            known = listing(self._book.titles, most=20)
+            raise InputError(f"{self.path} has no sheet {brief(chosen)}, only {known}.")
+        return titles
+
+    def _named_after(self, part: str) -> list[str]:
+        """The sheet that was chosen for a part, or else those with its name in their title."""
+        if self._book and (chosen := self.settings.sheets.get(part)):
+            return [
+                title for title in self._book.titles if squeezed(title) == squeezed(str(chosen))
+            ]
+        stem = squeezed(part).removesuffix("s")
+        return [title for title in self._titles if part != "input" and stem in squeezed(title)]
 
     def _sheet(self, title: str) -> Table | None:
-        if self._book and title not in self._sheets_read:
+        if self._book and title not in self._sheets:
             grid, source = self._book.grid(title), f"{self.path}, sheet {title}"
-            self._sheets_read[title] = Table(source, grid, None, self.settings) if grid else None
-        return self._sheets_read[title]
+            self._sheets[title] = Table(source, grid, None, self.settings) if grid else None
+        return self._sheets[title]
 
 
 @contextmanager
 def reading(
     file: File, problem: str, roles: Sequence[Role], options: Options, parts: Sequence[str] = ()
 ) -> Iterator[Source]:
-    """Open the input of a `problem`. If it will not read, say whether it is of another kind."""
+    """Open the input of a `problem`. Afterwards, see that every --column was of use."""
     settings = Settings(roles, **options)
     for part in settings.sheets.keys() - {"input", *parts}:
         raise InputError(

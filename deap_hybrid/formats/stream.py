@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -29,9 +29,10 @@ class Stream:
         self.path = path
         self.taken = 0
         self._text, self._start = text, start
-        lines = [line.split() for line in text[start:end].split("\n")]
-        self.line_lengths = [len(words) for words in lines if words]
-        self.values = np.array([plain_number(word) for words in lines for word in words])
+        lines = text[start:end].split("\n")
+        self.line_lengths = [length for line in lines if (length := len(line.split()))]
+        words = chain.from_iterable(map(str.split, lines))
+        self.values: Floats = np.fromiter(map(plain_number, words), np.float64)
         self.refuse(~np.isfinite(self.values), "it must be a number", first=0)
 
     @property

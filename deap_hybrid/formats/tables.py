@@ -4,8 +4,6 @@ import logging
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain, pairwise
-from statistics import median_high
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,14 +15,15 @@ from deap_hybrid.formats.grids import Grid
 from deap_hybrid.formats.numerals import is_number
 from deap_hybrid.formats.options import Settings
 from deap_hybrid.formats.roles import Role, squeezed
+from deap_hybrid.formats.titles import count_titles
 
 logger = logging.getLogger(__name__)
 
-MAX_TITLE_ROWS = 30
 #: Beyond this, products and sums of numbers overflow.
 LARGEST = 1e100
 
 _YES, _NO = ("yes", "y", "true", "1", "x"), ("no", "n", "false", "0", "")
+_ID = Role("name", "id name code point")  # a column "demand_id" holds no demand
 _TOTALS = ("total", "totals", "grandtotal", "sum")
 
 
@@ -42,7 +41,7 @@ class Table:
         self.first = 1
         self.used: dict[int, str] = {}
         rows = list(grid.values())
-        start = _header_row(rows, settings)
+        start = count_titles(rows, settings)
         self._titles = [next(filter(None, row)) for row in rows[:start]]
         self._row_numbers, rows = list(grid)[start:], rows[start:]
         if delimiter:
@@ -70,10 +69,9 @@ class Table:
         return 2 * sum(map(is_number, cells)) < len(cells)
 
     def where(self, row: int, column: int) -> str:
-        """The place of a cell, where `row` counts from the first row of data and -1 is the header."""
-        named = (
-            f" ({self.header[column]})" if row >= 0 and self.first and self.header[column] else ""
-        )
+        """The place of a cell. `row` counts from the first row of data, so -1 is the header."""
+        header = row >= 0 and self.first and self.header[column]
+        named = f" ({header})" if header else ""
         number = self._row_numbers[self.first + row]
         return f"{self.source}, row {number}, column {self._kept[column] + 1}{named}"
 
@@ -98,7 +96,12 @@ class Table:
 
     def find(self, role: Role, loosely: bool = True) -> int | None:
         """The one column for a role, if there is any, which now counts as used."""
-        found = [column for column in self.matches(role, loosely) if column not in self.used]
+        found = [
+            column
+            for column in self.matches(role, loosely)
+            if column not in self.used
+            and (self.settings.knows(self.header[column]) or not _ID.is_within(self.header[column]))
+        ]
         if len(found) > 1:
             which = listing(f"{self._kept[at] + 1} ({self.header[at]})" for at in found)
             raise InputError(
@@ -158,10 +161,8 @@ class Table:
             refuse(wrong, f"it must be a number{style}{hint}")
         if not negative:
             refuse(values < 0, "it must not be negative")
-        refuse(np.isinf(values) & (limit < math.inf), "it must be finite")
-        refuse(
-            np.abs(values) > limit, f"it must lie from {-limit if negative else 0:g} to {limit:g}"
-        )
+        span = f"it must lie from {-limit if negative else 0:g} to {limit:g}"
+        refuse(np.abs(values) > limit, span)
         return values
 
     def refuse_total(self, row: int, column: int) -> None:
@@ -183,33 +184,29 @@ class Table:
         """As given, or as these numbers show it, or as the rest of the table does."""
         if self.settings.decimal:
             return self.settings.decimal
-        shown = numerals.shown_mark(lines)
-        if ("," not in lines and "." not in lines) or not (
-            doubt := numerals.AMBIGUOUS.search(lines)
-        ):
-            return shown or "point"
-        written = "comma" if "," in doubt[0] else "point"
-        by_custom = "point" if self.delimiter in (",", " ") else None
-        if not can_be_grouped or written == by_custom == (shown or by_custom):
+        if "," not in lines and "." not in lines:
+            return "point"
+        shown, doubt = numerals.shown_mark(lines), numerals.AMBIGUOUS.search(lines)
+        written = "comma" if doubt and "," in doubt[0] else "point"
+        if not (doubt and can_be_grouped):
             return shown or written
-        row, at = divmod(lines.count("\n", 0, doubt.start()), len(columns))
+        by_custom = "point" if self.delimiter in (",", " ") else None
         if not (mark := shown or self._shown_mark or by_custom):
-            raise self.error(
-                row,
-                columns[at],
-                f"nothing shows whether its {written} marks decimals or thousands. "
-                "Set --decimal point or --decimal comma",
-            )
+            row, at = divmod(lines.count("\n", 0, doubt.start()), len(columns))
+            rule = f"nothing shows whether its {written} marks decimals or thousands"
+            raise self.error(row, columns[at], f"{rule}. Set --decimal point or --decimal comma")
         if mark != written:
             value = doubt[0].replace(",", "").replace(".", "")
-            logger.info("%s: %s is read as %s; see --decimal.", self.source, doubt[0], value)
+            logger.warning("%s: %s is read as %s; see --decimal.", self.source, doubt[0], value)
         return mark
 
     @cached_property
     def _shown_mark(self) -> str | None:
-        names = {at for at, role in self.used.items() if role in ("name", "from", "to")}
-        columns = (self.cells(at) for at in self.columns if at not in names)
-        return numerals.shown_mark(numerals.bare_lines(chain.from_iterable(columns)))
+        """The decimal mark on which all columns that show one agree."""
+        columns = (at for at in self.columns if self.used.get(at) not in ("name", "from", "to"))
+        marks = {numerals.shown_mark(numerals.bare_lines(self.cells(at))) for at in columns}
+        marks.discard(None)
+        return marks.pop() if len(marks) == 1 else None
 
     def _check_body(self) -> None:
         if not len(self):
@@ -226,28 +223,3 @@ class Table:
                     f"{self._row_numbers[0]} has {len(rows[0])}: {brief(row)}. "
                     f"A cell with {self.delimiter!r} in it needs quotation marks."
                 )
-
-
-def _header_row(rows: list[list[str]], settings: Settings) -> int:
-    """The row that names most columns, or else the first that is not a title."""
-    width = median_high(sum(map(bool, row)) for row in rows[-MAX_TITLE_ROWS:])
-    head = [list(filter(None, row)) for row in rows[: MAX_TITLE_ROWS + 1]]
-    known = [_known_headers(row, settings) if 2 * len(row) > width else 0 for row in head]
-    if max(known) > 1:
-        return known.index(max(known))
-    return next((at for at, pair in enumerate(pairwise(head)) if not _is_title(*pair, width)), 0)
-
-
-def _known_headers(row: list[str], settings: Settings) -> int:
-    cells = set(row[:200])
-    shortest = 2 if any(map(is_number, cells)) else 1  # among numbers, X and Y are names
-    return sum(settings.knows(cell) for cell in cells if len(cell) >= shortest)
-
-
-def _is_title(row: list[str], below: list[str], width: int) -> bool:
-    if is_number(row[0]):
-        return False
-    is_over_header = len(row) < len(below) and not any(map(is_number, below))
-    if any(map(is_number, row)):  # as in "Year, 2024", but not a row of data with gaps
-        return is_over_header
-    return is_over_header or 2 * len(row) <= width

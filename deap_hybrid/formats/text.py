@@ -13,7 +13,7 @@ from deap_hybrid.core.errors import InputError, brief, listing
 logger = logging.getLogger(__name__)
 
 MAX_BYTES = 1_000_000_000
-MEMORY_PER_BYTE = 5
+MEMORY_PER_BYTE = 10
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark starts the same way
