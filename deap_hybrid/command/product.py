@@ -31,6 +31,7 @@ def command(**arguments: Any) -> Problem:
     \b
     Examples:
       deap-hybrid solve product examples/bikes.csv
-      deap-hybrid solve product examples/bikes.csv --objective profit --margins examples/bike_margins.csv
+      deap-hybrid solve product examples/bikes.csv --objective profit \\
+        --margins examples/bike_margins.csv
     """
     return formats.read_product(**arguments)

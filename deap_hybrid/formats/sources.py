@@ -72,11 +72,9 @@ class Source:
             return self._text_table
         taken = [title for name in self._parts for title in self._named_after(name)]
         titles = self._titles_for(part) or sorted(self._titles, key=taken.__contains__)
-        for table in filter(None, map(self._sheet, titles)):  # a cover has no rows of numbers
-            if 2 * sum(any(map(is_number, row)) for row in table.rows[:20]) > min(len(table), 19):
+        for is_fit in (_holds_data, None):
+            for table in filter(is_fit, filter(None, map(self._sheet, titles))):
                 return table
-        for table in filter(None, map(self._sheet, titles)):
-            return table
         raise InputError(f"{self.path} has no table in {listing(titles) or 'a visible sheet'}.")
 
     @cached_property
@@ -105,6 +103,12 @@ class Source:
             grid, source = self._book.grid(title), f"{self.path}, sheet {title}"
             self._sheets[title] = Table(source, grid, None, self.settings) if grid else None
         return self._sheets[title]
+
+
+def _holds_data(table: Table) -> bool:
+    """Unlike a cover sheet, with its lines of text and perhaps a version and a year."""
+    is_table = len(table.columns) > 2 or any(map(table.settings.knows, table.header))
+    return is_table and any(is_number(cell) for row in table.rows[1:20] for cell in row[:20])
 
 
 @contextmanager
