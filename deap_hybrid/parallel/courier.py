@@ -22,6 +22,8 @@ Map: TypeAlias = Callable[..., Iterable[Any]]
 BATCH_SECONDS = 0.03
 #: Tasks stay in this process unless the workers would save more than the trip costs.
 TRIP_SECONDS = 0.002
+#: This process's own share of a trip. It limits how many workers can be kept busy.
+SENDING_SECONDS = 0.0007
 
 # The constant data of runs that started in this process, and of the last run that it worked for.
 _OWN: weakref.WeakValueDictionary[str, Any] = weakref.WeakValueDictionary()
@@ -62,11 +64,12 @@ class Courier:
             return []
         if kind not in self._task_seconds:
             return [[task] for task in tasks]
-        seconds, width = self._task_seconds[kind], self._width()
+        seconds = self._task_seconds[kind]
+        width = min(self._width(), math.ceil(math.sqrt(len(tasks) * seconds / SENDING_SECONDS)))
         each = math.ceil(len(tasks) / width)
         if (len(tasks) - each) * seconds < TRIP_SECONDS:
             return []
-        rounds = math.ceil(each * seconds / BATCH_SECONDS)
+        rounds = math.ceil(each * seconds / max(BATCH_SECONDS, 2 * width * SENDING_SECONDS))
         count = min(len(tasks), rounds * width)
         edges = [len(tasks) * part // count for part in range(count + 1)]
         return [tasks[edges[part] : edges[part + 1]] for part in range(count)]

@@ -1,19 +1,49 @@
 """A map over the workers that ``python -m scoop`` has started, whose broker is not ours to mend."""
 
+import atexit
 import logging
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import psutil
 
 from deap_hybrid.parallel import scoop_internals
+from deap_hybrid.parallel.courier import Map
 from deap_hybrid.parallel.processes import is_alive
 
 #: A worker on another host is given up after this long, plus ten times our own share's time.
 PATIENCE_SECONDS = 60.0
 
 log = logging.getLogger(__name__)
+
+
+def launched_map() -> Map:
+    """Python's own map, unless this is the launched script and it has company."""
+    size = scoop_internals.launched_size()
+    if size:
+        _pass_failure_on()
+    return LaunchedMap(size) if size and size > 1 else map
+
+
+@cache
+def _pass_failure_on() -> None:
+    """The launcher exits with 0 whatever the script does, unless the go-between is terminated."""
+    go_between, outcome = psutil.Process().parent(), scoop_internals.script_outcome()
+
+    def end_go_between_if_failed() -> None:
+        if getattr(outcome(), "code", outcome()):  # sys.exit(0) is no failure
+            sys.stdout.flush()
+            for process in [*go_between.children(), go_between]:
+                with suppress(psutil.Error):
+                    if process != psutil.Process():
+                        process.terminate()
+
+    if "scoop.launch.__main__" in go_between.cmdline():
+        atexit.register(end_go_between_if_failed)
 
 
 class LaunchedMap:

@@ -10,7 +10,7 @@ import sys
 import traceback
 import uuid
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -56,8 +56,10 @@ class _Packer(cloudpickle.Pickler):
             return _named, ("random", "_inst")
         if value is np.random.mtrand._rand:
             return _named, ("numpy.random.mtrand", "_rand")
-        if _is_importable_kernel(value):  # a copy would lose the cache and compile again
-            return _named, (value.__module__, value.__name__)
+        if type(value).__name__ == "CPUDispatcher" and _is_importable(value):
+            return _named, (value.__module__, value.__name__)  # a copy would compile again
+        if type(value).__name__ == "_lru_cache_wrapper" and not _is_importable(value):
+            return _cached, (value.__wrapped__, value.cache_parameters())
         if isinstance(value, CodeType):  # cloudpickle drops the file name, which tracebacks need
             return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, FunctionType | type):
@@ -74,24 +76,31 @@ def _created_class(token: str, name: str, parent: type, attributes: dict[str, An
     return _CREATED[token]
 
 
+def _send_whole_if_hidden(name: str) -> None:
+    module = sys.modules.get(name)
+    if name != "__main__" and getattr(module, "__file__", None) and _is_hidden(name):
+        cloudpickle.register_pickle_by_value(module)
+
+
 @cache
-def _send_whole_if_hidden(module: str) -> None:
-    """A module that was loaded from a file off ``sys.path`` cannot be imported by a worker."""
+def _is_hidden(module: str) -> bool:
+    """Whether a worker cannot import it: the script, or a file that is not on ``sys.path``."""
     package = str(module).partition(".")[0]
-    if getattr(sys.modules.get(module), "__file__", None) and package != "__main__":
-        finders = [finder for finder in sys.meta_path if hasattr(finder, "find_spec")]
-        if not any(finder.find_spec(package, None) for finder in finders):
-            cloudpickle.register_pickle_by_value(sys.modules[module])
+    finders = [finder for finder in sys.meta_path if hasattr(finder, "find_spec")]
+    return package == "__main__" or not any(finder.find_spec(package, None) for finder in finders)
 
 
 def _named(module: str, name: str) -> Any:
     return getattr(importlib.import_module(module), name)
 
 
-def _is_importable_kernel(value: Any) -> bool:
-    if type(value).__name__ != "CPUDispatcher" or value.__module__ == "__main__":
-        return False
-    return getattr(sys.modules.get(value.__module__), value.__name__, None) is value
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+def _is_importable(function: Any) -> bool:
+    module, name = function.__module__, getattr(function, "__name__", "")
+    return not _is_hidden(module) and getattr(sys.modules.get(module), name, None) is function
 
 
 @dataclass(frozen=True)

@@ -148,6 +148,9 @@ class _BrokerOnly(ZMQCommunicator):
         self.socket.connect(f"tcp://{broker.hostname}:{broker.task_port}")
         self.broker_set.add(broker)
 
+    def _poll(self, timeout: int) -> Any:
+        return self.socket.poll(timeout)
+
     def addPeer(self, peer: bytes) -> None:
         pass
 
@@ -179,6 +182,12 @@ def launched_size() -> int | None:
     if scoop.IS_RUNNING and getattr(_control.current, "parentId", None) == _ROOT_PARENT:
         return int(scoop.SIZE or utils.getCPUcount())
     return None
+
+
+def script_outcome() -> Callable[[], BaseException | None]:
+    """A function that will tell, once the launched script has ended, what it raised."""
+    script = _control.current
+    return lambda: script.exceptionValue
 
 
 def hand_out(function: Callable[[Any], Any], item: Any) -> Any:

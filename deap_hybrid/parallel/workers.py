@@ -42,8 +42,6 @@ def _is_under_scoop() -> bool:
 
 
 def _launched_map() -> Map:
-    from deap_hybrid.parallel.launched import LaunchedMap
-    from deap_hybrid.parallel.scoop_internals import launched_size
+    from deap_hybrid.parallel.launched import launched_map
 
-    size = launched_size() or 1
-    return LaunchedMap(size) if size > 1 else map
+    return launched_map()

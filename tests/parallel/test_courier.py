@@ -67,6 +67,19 @@ def test_batches_are_worth_sending_and_even(monkeypatch, count, seconds, sizes):
     assert [task for batch in batches for task in batch] == list(range(sum(sizes)))
 
 
+def test_many_workers_are_not_given_crumbs(monkeypatch):
+    monkeypatch.undo()
+    sender = Courier(Elsewhere(64), Cargo())
+    sender.note_time("kind", 0.0003)
+    assert len(sender.batches("kind", range(64), math.inf)) == 6
+
+
+def test_news_is_told_once():
+    sender = Courier(map, Cargo())
+    assert sender.news({1: 1, 2: 2}) == {1: 1, 2: 2}
+    assert sender.news({1: 1, 2: 2, 3: 3}) == {3: 3}
+
+
 def test_a_result_that_cannot_be_pickled_is_an_error():
     def improve(individual):
         individual.lock = threading.Lock()

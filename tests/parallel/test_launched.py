@@ -20,10 +20,10 @@ PREAMBLE = """
         toolbox.decorate("evaluate", lambda f: lambda genes: before_evaluating() or f(genes))
         return repeatable(solve(case(name), toolbox=toolbox, seed=1, generations=2))
 
-    def once_in_a_worker(action, origin=os.getpid(), mark="done"):
+    def once_in_a_worker(action, origin=os.getpid()):
         def hook():
-            if os.getpid() != origin and not Path(mark).exists():
-                Path(mark).touch()
+            if os.getpid() != origin and not Path("done").exists():
+                Path("done").touch()
                 action()
         return hook
 """
@@ -49,6 +49,7 @@ def test_every_method_runs_beside_the_scripts_own_maps(tmp_path):
     done = launch(script, tmp_path)
     names = [*OWN_OBJECTIVE, "Subset", "Subset"]
     assert done.stdout.splitlines() == [str(expected(name)) for name in names], done.stderr
+    assert done.returncode == 0
 
 
 def test_a_slow_task_runs_once_under_a_plain_loop(tmp_path):
@@ -73,16 +74,22 @@ def test_a_slow_task_runs_once_under_a_plain_loop(tmp_path):
     assert (tmp_path / "calls").read_text() == ".."
 
 
-def test_errors_arrive_and_a_dead_worker_is_survived(tmp_path):
+def test_an_exception_arrives_with_its_traceback_and_fails_the_launcher(tmp_path):
     script = """
     if __name__ == "__main__":
-        try:
-            solved("Subset", once_in_a_worker(lambda: 1 / 0, mark="raised"))
-        except ZeroDivisionError as error:
-            print("lambda: 1 / 0" in str(error.__cause__))
+        solved("Subset", once_in_a_worker(lambda: 1 / 0))
+    """
+    done = launch(script, tmp_path)
+    assert done.returncode != 0
+    assert "lambda: 1 / 0" in done.stdout.partition("direct cause")[0]
+
+
+def test_a_dead_worker_is_survived(tmp_path):
+    script = """
+    if __name__ == "__main__":
         print(solved("Subset", once_in_a_worker(lambda: os.kill(os.getpid(), signal.SIGKILL))))
         print(solved("Subset"))
     """
     done = launch(script, tmp_path)
-    assert done.stdout.splitlines() == ["True", *[str(expected("Subset"))] * 2], done.stderr
+    assert done.stdout.splitlines() == [str(expected("Subset"))] * 2, done.stderr
     assert "A worker has died" in done.stderr

@@ -55,6 +55,7 @@ def test_all_workers_are_killed():
     def kill_all(status):
         for worker in workers_of():
             worker.kill()
+            wait_until(lambda worker=worker: not living([worker]))
 
     with pytest.raises(WorkerError, match=r"All workers have died \(signal 9\)") as raised:
         solved(workers=2, callback=kill_all)
