@@ -21,9 +21,10 @@ from deap_hybrid.problems.kernels.nearest import best_centres
 from deap_hybrid.problems.median_model import Demand, Model, build_model, build_sketch, spread_sites
 
 #: List entries that a kernel visits between two looks at the clock: some tens of milliseconds.
-WORK_PER_CALL = 30_000_000
-#: Steps of the bound's ascent after each generation, until it converges.
-ASCENT_STEPS = 150
+WORK_PER_CALL = 12_000_000
+#: Steps of the bound's ascent after each generation, until it converges. Small problems, which it
+#: often proves, get the most. On large ones workers would wait for it.
+FEWEST_STEPS, MOST_STEPS, CLIENT_STEPS = 50, 150, 150_000
 #: On a coarse model, how many nearby sites each site tries in a round, and in how many rounds.
 RECENTRE_OPTIONS, RECENTRE_ROUNDS = 24, 12
 
@@ -119,7 +120,8 @@ class MedianOperators:
             ceiling = (
                 network_of(model.lists, self._modelled(best)).total[0] if model.is_coarse else value
             )
-            ascent = median_bound.climb(model.lists, model.p, ascent, ceiling, unit, ASCENT_STEPS)
+            steps = min(max(CLIENT_STEPS // len(demand.weights), FEWEST_STEPS), MOST_STEPS)
+            ascent = median_bound.climb(model.lists, model.p, ascent, ceiling, unit, steps)
             hints.append(
                 model.sites[median_bound.suggestion(model.lists, model.p, ascent)].tolist()
             )
