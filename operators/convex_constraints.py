@@ -42,11 +42,12 @@ class Constraints:
         ends = np.concatenate([self.limits, self.equal_limits, -self.equal_limits])
         scales = np.minimum(np.abs(self._sides).max(axis=1), 1)
         self._ends = ends + 1e-9 * scales + 1e-15 * np.abs(ends)
+        self._all_ends = np.concatenate([-self.lower, self.upper, self._ends])
 
     def contains(self, point: ArrayLike) -> bool:
         """Whether a point meets all bounds and constraints."""
         x = np.asarray(point, dtype=float)
-        if (x < self.lower).any() or (x > self.upper).any() or (self._sides @ x > self._ends).any():
+        if np.count_nonzero(np.concatenate((-x, x, self._sides @ x)) > self._all_ends):
             return False
         return not self.functions or bool((self.excesses(x) <= 0).all())
 

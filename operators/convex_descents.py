@@ -29,17 +29,20 @@ def improveBySteps(
 
 
 def improveByLines(
-    individual: Individual, evaluate: Evaluate, region: ConvexSet, sweeps: int = 2
+    individual: Individual, evaluate: Evaluate, region: ConvexSet, sweeps: int = 2, leaps: int = 2
 ) -> tuple[Individual]:
     """Search with doubling steps along each axis, and then along the constraints that are active.
 
-    Each of the `sweeps` ends by going on the way that it has come, which follows a valley.
+    Each of the `sweeps` ends by going on the way that it has come, which follows a valley. Where an
+    axis gives nothing nearby, `leaps` points anywhere along it are tried.
     """
     trials = Trials(individual, evaluate, region)
     for _ in range(whole_number("sweeps", sweeps)):
         start = trials.best
-        for axis in random.sample(list(region.axes), len(region.axes)):
-            _search_line(trials, axis)
+        for index in random.sample(range(len(region.axes)), len(region.axes)):
+            axis = region.axes[index]
+            if not _search_line(trials, axis) and _leap(trials, axis, region.widths[index], leaps):
+                _search_line(trials, axis)
         for move in _along_constraints(region, trials.best):
             _search_line(trials, move)
         if trials.best is start:
@@ -48,15 +51,22 @@ def improveByLines(
     return trials.outcome()
 
 
-def _search_line(trials: Trials, move: Ints) -> None:
+def _leap(trials: Trials, axis: Ints, width: float, count: int) -> bool:
+    """About half of the lengths stay within the region."""
+    lengths = (round(random.uniform(-width, width)) for _ in range(2 * count))
+    return any(trials.gains(length * axis) for length in lengths)
+
+
+def _search_line(trials: Trials, move: Ints) -> bool:
     if not trials.gains(move) and not trials.gains(move := -move):
-        return
+        return False
     length = 2
     while trials.gains(length * move):
         length *= 2
     while length := length // 2:
         if not trials.gains(length * move):
             trials.gains(-length * move)
+    return True
 
 
 def _along_constraints(region: ConvexSet, point: Ints) -> Ints:
@@ -94,5 +104,5 @@ def improveByPairs(
             later = range(first + 1, len(axes))
             others = axes[list(later) if len(later) <= most else random.sample(later, most)]
             signs = itertools.product((1, -1), repeat=2)
-            trials.gains(np.vstack([one * axis + other * others for one, other in signs]))
+            trials.try_all(np.vstack([one * axis + other * others for one, other in signs]))
     return trials.outcome()

@@ -51,16 +51,17 @@ def shortened(products: Floats, sweeps: int = 30) -> Ints:
     """
     products, combinations = products.copy(), np.eye(len(products))
     for _ in range(sweeps):
-        lengths = np.maximum(products.diagonal(), 1e-300)
+        lengths = np.maximum(products.diagonal(), 1e-100)
         pivots = np.flatnonzero((np.abs(products) > 0.51 * lengths).sum(axis=0) > 1)
         if not len(pivots):
             break
         for pivot in pivots[np.argsort(lengths[pivots], kind="stable")]:
-            times = np.rint(0.9999 * products[pivot] / max(products[pivot, pivot], 1e-300))
+            times = np.rint(0.9999 * products[pivot] / max(products[pivot, pivot], 1e-100))
             times[pivot] = 0
             changed = np.flatnonzero(times)
-            times = times[changed].clip(-1e4, 1e4)
-            combinations[changed] -= np.outer(times, combinations[pivot])
-            products[changed] -= np.outer(times, products[pivot])
-            products[:, changed] -= np.outer(products[:, pivot], times)
+            times = times[changed]
+            combinations[changed] -= times[:, None] * combinations[pivot]
+            rows = products[changed] - times[:, None] * products[pivot]
+            rows[:, changed] -= rows[:, pivot, None] * times
+            products[changed], products[:, changed] = rows, rows.T
     return combinations.astype(np.int64)

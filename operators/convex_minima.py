@@ -9,9 +9,11 @@ from deap_hybrid.core.checks import Floats, Ints
 from deap_hybrid.operators.convex_lattices import rounded, shortened
 
 #: The beam is as wide as keeps one level to about so many numbers, within these limits.
-BEAM_WORK, NARROWEST, WIDEST = 150_000, 4, 100
+BEAM_WORK, NARROWEST, WIDEST = 100_000, 4, 100
 #: It ends after so many levels without a better feasible point, or else at this depth.
 PATIENCE, DEEPEST = 8, 60
+#: It takes its steps along at most so many axes, and as many combinations of them.
+MOST_MOVES = 40
 
 
 class Quadratics(NamedTuple):
@@ -47,19 +49,24 @@ def least_points(model: Quadratics, reach: Floats) -> Ints:
     # A move costs what it climbs in the valley, and what it takes from the active constraints.
     local = model.around(point)
     rates = local.slopes[1:]
-    sizes = np.maximum(np.abs(rates).max(axis=1), 1e-300)
+    sizes = np.maximum(np.abs(rates).max(axis=1), 1e-100)
     costs = curvature + (rates.T * prices / sizes) @ rates
-    basis = shortened(costs, sweeps=6).astype(float)
-    moves = np.vstack([unit, basis[np.abs(basis).sum(axis=1) > 1]])
-    starts = [rounded(point), rounded(np.linalg.lstsq(basis.T, point)[0]) @ basis]
+    basis = shortened(costs, sweeps=3).astype(float)
+    mixed = basis[np.abs(basis).sum(axis=1) > 1]
+    moves = np.vstack([_cheapest(unit, costs), _cheapest(mixed, costs)])
+    starts = [rounded(point), rounded(np.linalg.solve(basis.T, point)) @ basis]
 
     # The beam stays close, so it can ignore the linear constraints that are far away.
-    matters = np.append(True, -local.values[1:] < 4 * np.abs(rates @ moves.T).max(axis=1))
+    matters = np.append(True, -local.values[1:] < 4 * np.abs(rates @ moves.T).max(axis=1) - 1e-6)
     matters[: len(model.curvatures)] = True
     near = Quadratics(values[matters], model.slopes[matters], model.curvatures)
     usual_cost = np.median((basis @ costs * basis).sum(axis=1))
     fines = random.uniform(1, 1.5) * prices + random.uniform(0.1, 0.5) * usual_cost / sizes
     return _beam(near, np.array(starts, float), np.vstack([moves, -moves]), fines[matters[1:]])
+
+
+def _cheapest(moves: Floats, costs: Floats) -> Floats:
+    return moves[np.argsort((moves @ costs * moves).sum(axis=1))[:MOST_MOVES]]
 
 
 def _relaxed(model: Quadratics, reach: Floats) -> tuple[Floats, Floats, Floats]:
@@ -88,7 +95,7 @@ def _quadratic_programme(local: Quadratics, stretch: Floats) -> tuple[Floats, Fl
     from scipy.optimize import nnls
 
     rows, slope = local.slopes[1:] @ stretch, local.slopes[0] @ stretch
-    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-300)
+    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-100)
     scale = np.linalg.norm(slope) or 1
     system = np.vstack([-rows.T, (local.values[1:] - rows @ slope) / scale]) / lengths
     system[-1] = system[-1].clip(-1e3, 1e3)
@@ -107,8 +114,8 @@ def _quadratic_programme(local: Quadratics, stretch: Floats) -> tuple[Floats, Fl
 def _beam(model: Quadratics, frontier: Floats, moves: Floats, fines: Floats) -> Ints:
     """Best-first search that may pass through infeasible points, at fines that rise as it does."""
     bent, changes = len(model.curvatures), (model.at(moves) - model.values).T
-    width = int(np.clip(BEAM_WORK / changes.size, NARROWEST, WIDEST))
     couplings = model.curvatures @ moves.T
+    width = int(np.clip(BEAM_WORK / (changes.size + couplings.size), NARROWEST, WIDEST))
     seen: set[bytes] = set()
     found, losses, stalled = [], [], 0
     record = 0.0

@@ -38,14 +38,17 @@ def improveByModel(
         return trials.outcome()
     chosen = sorted(random.sample(range(len(region.axes)), min(len(region.axes), MOST_AXES)))
     model, widths = Model(trials, region.axes[chosen]), region.widths[chosen]
-    share = random.uniform(0.1, 0.3)
+    first, share = trials.best, random.uniform(0.1, 0.3)
     for _ in range(MOST_ROUNDS):
         start, spacing = trials.best, np.maximum(rounded(share * widths), 1)
         model.survey(spacing)
-        while model.jump():
-            pass
-        if spacing.max() == 1 and trials.best is start and model.is_complete():
-            break
+        if not model.descend() and trials.best is start and spacing.max() == 1:
+            if model.is_complete() or trials.best is first:
+                break
+            while not model.is_complete():  # the way on may lie between two axes not yet sampled
+                model.survey(spacing)
+            if not model.descend():
+                break
         travel = np.abs(model.steps_to(start[None]) / spacing).max()
         share = min(share * np.clip(travel / 2, 1 / TRUST, 2), 0.3)
     return trials.outcome()
@@ -81,19 +84,25 @@ class Model:
         self._surveys += 1
         self.points, self.losses = self.trials.best[None], np.array([-self.trials.rank[0]])
         self._sample([anchor, *(anchor + arm for pair in arms for arm in pair), *corners])
-        self.curvature = self._fit(anchor).curvatures[0]
-        self._anchor, self._bends = anchor, self._constraint_curvatures()
+        self._anchor, self._fitted = anchor, self._fit(anchor)
+        self.curvature = self._fitted.curvatures[0]
 
-    def jump(self) -> bool:
+    def descend(self) -> bool:
+        """Jump, and fit again with what that showed, as long as it helps. Tell whether it did."""
+        start, fitted, bends = self.trials.best, self._fitted, self._constraint_curvatures()
+        while self._jump(fitted.around(-self.steps_to(self._anchor)), bends):
+            fitted = self._fit(self._anchor)
+        return self.trials.best is not start
+
+    def _jump(self, objective: Quadratics, bends: Floats) -> bool:
         """Try the model's best new points, and tell whether that helped."""
         region, best, axes = self.region, self.trials.best, self.axes
-        objective = self._fit(self._anchor).around(-self.steps_to(self._anchor))
         excesses, slopes = region.tangents(best)
         rows, limits = region.polytope()
         model = Quadratics(
             np.concatenate([objective.values, excesses, rows @ best - limits]),
             np.vstack([objective.slopes, np.vstack([slopes, rows]) @ axes.T]),
-            np.concatenate([objective.curvatures, self._bends]),
+            np.concatenate([objective.curvatures, bends]),
         )
         if not all(np.isfinite(part).all() for part in model):
             return False
@@ -141,17 +150,19 @@ class Model:
         Slopes change most readily and interactions least. Where no quadratic fits all samples,
         those near the best point count most.
         """
-        usable = np.abs(self.losses) < 1e150
+        usable = np.abs(self.losses) < 1e100
         steps = self.steps_to(self.points[usable])
         distances = np.abs(steps / self.spacing).max(axis=1, initial=0)
         steps -= self.steps_to(anchor)
         expected = (steps @ self.curvature * steps).sum(axis=1) / 2
         surprises = self.losses[usable] - self.losses[usable][:1] - expected
         scaled = steps / self.spacing
-        products, squares = scaled @ scaled.T, scaled**2
-        kernel = 1e4 * (1 + products) + 1e2 * squares @ squares.T + products**2
-        noise = 1e-12 * kernel.diagonal() * (1 + distances**2) ** 3
-        weights = np.linalg.solve(kernel + np.diag(noise), surprises)
+        squares = scaled**2
+        terms = np.column_stack([100 * np.ones(len(scaled)), 100 * scaled, 10 * squares])
+        kernel = np.square(scaled @ scaled.T)
+        kernel += terms @ terms.T
+        kernel[np.diag_indices_from(kernel)] *= 1 + 1e-12 * (1 + distances**2) ** 3
+        weights = np.linalg.solve(kernel, surprises)
         change = 2 * (scaled.T * weights) @ scaled + np.diag(2e2 * weights @ squares)
         curvature = self.curvature + change / np.outer(self.spacing, self.spacing)
         slope = 1e4 * weights @ scaled / self.spacing

@@ -1,6 +1,5 @@
 """The bookkeeping that the searches in a convex set share."""
 
-import math
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
@@ -15,6 +14,7 @@ from deap_hybrid.core.individuals import (
     assign,
     like,
     rank,
+    rank_genes,
     weighted,
 )
 from deap_hybrid.operators.convex_centres import nearestFeasible
@@ -46,19 +46,27 @@ class Trials:
     def losses(self, points: Ints) -> Floats:
         """Evaluate feasible points together. A lower result is better, whatever the weights."""
         trials = [like(self.individual, point) for point in points]
-        losses = np.full(len(points), math.inf)
-        for place, result in enumerate(self.map(self.evaluate, trials)):
-            trial_rank = weighted(self.individual, as_values(result, trials[place]))
-            losses[place] = -trial_rank[0]
-            if trial_rank > self.rank:
-                self.best, self.rank = points[place], trial_rank
-        return losses
+        results = map(as_values, self.map(self.evaluate, trials), trials)
+        ranks = [weighted(self.individual, values) for values in results]
+        for point, point_rank in zip(points, ranks, strict=True):
+            self._keep_if_best(point, point_rank)
+        return -np.array([point_rank[0] for point_rank in ranks])
 
-    def gains(self, moves: Ints) -> bool:
-        """Try a move from the best point, or several. Tell whether one led to a better point."""
-        points, before = np.atleast_2d(self.best + moves), self.rank
+    def try_all(self, moves: Ints) -> None:
+        """Evaluate together all those moves from the best point that are feasible."""
+        points = self.best + moves
         self.losses(points[self.region.holds(points)])
-        return self.rank > before
+
+    def gains(self, move: Ints) -> bool:
+        """Make a move from the best point if it is feasible and helps, and tell whether it did."""
+        if not self.region.contains(point := self.best + move):
+            return False
+        return self._keep_if_best(point, rank_genes(self.individual, point, self.evaluate))
+
+    def _keep_if_best(self, point: Ints, point_rank: Values) -> bool:
+        if is_best := point_rank > self.rank:
+            self.best, self.rank = point, point_rank
+        return is_best
 
     def outcome(self) -> tuple[Individual]:
         """The individual, changed in place to the best point."""

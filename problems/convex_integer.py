@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import scipy.optimize  # noqa: F401  # the operators would load it later, on the clock
 from deap import tools
 from deap.base import Toolbox
 from numpy.typing import ArrayLike

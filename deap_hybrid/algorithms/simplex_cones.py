@@ -1,5 +1,6 @@
 """Systematically diversified search (SDS), for integer points of a convex set."""
 
+import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import permutations
@@ -11,14 +12,22 @@ from deap.base import Toolbox
 from deap_hybrid.core.checks import whole_number
 from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual, genes_of, rank
+from deap_hybrid.core.storage import storable
 from deap_hybrid.engine import Method, Plan, Returns, State, evaluated, evolve, improved, map_tasks
 from deap_hybrid.stopping import Generations, Rule
 
 __all__ = ["eaSimplexCones"]
 
 
+@storable
 @dataclass(frozen=True)
-class SimplexCones(Method[State]):
+class ConeState(State):
+    #: Calls of ``approach`` since the last new best. The more there are, the rarer the next.
+    failures: int = 0
+
+
+@dataclass(frozen=True)
+class SimplexCones(Method[ConeState]):
     #: How many good points the population keeps. By default one more than there are variables.
     mu: int | None = None
 
@@ -38,27 +47,33 @@ class SimplexCones(Method[State]):
         if self.mu is not None:
             whole_number("mu", self.mu, least=1)
 
-    def start(self, population: list[Individual], toolbox: Toolbox) -> State:
+    def start(self, population: list[Individual], toolbox: Toolbox) -> ConeState:
         members = list(filter(getattr(toolbox, "feasible", len), population))
         if not members:
             raise InputError(f"The population has no feasible point: {brief(population)}.")
-        return State(_all_evaluated(toolbox, members))
+        return ConeState(_all_evaluated(toolbox, members))
 
-    def step(self, state: State, toolbox: Toolbox, generation: int) -> State:
+    def step(self, state: ConeState, toolbox: Toolbox, generation: int) -> ConeState:
         (origin,) = toolbox.select(state.population, 1)
-        origin = improved(toolbox, origin, "approach")
+        is_due = random.random() * (1 + state.failures) < 1
+        if is_due:
+            origin = improved(toolbox, origin, "approach")
 
         # Neighbouring cones share all rays but one, and often their best point. As tasks they
         # would pay for these in every worker, so `explore` maps the calls, not the cones.
         found = [_explored(toolbox, cone) for cone in toolbox.cones(origin)]
-        winners = _distinct([*map_tasks(toolbox, improved, _distinct(found)), origin])
+        if hasattr(toolbox, "approach") or not found:
+            found.insert(0, origin)
+        winners = _distinct(map_tasks(toolbox, improved, _distinct(found)))
 
         couples = [parent for couple in permutations(winners, 2) for parent in couple]
         children = _all_evaluated(toolbox, varAnd(couples, toolbox, cxpb=1.0, mutpb=0.0))
         best = improved(toolbox, max(winners + children, key=rank), "refine")
 
         members = _distinct([best, *winners, *children, *state.population])
-        return State(tools.selBest(members, self.mu or len(best) + 1))
+        gained = rank(best) > max(map(rank, state.population))
+        failures = 0 if gained else state.failures + is_due
+        return ConeState(tools.selBest(members, self.mu or len(best) + 1), failures)
 
 
 def _explored(toolbox: Toolbox, cone: object) -> Individual:
