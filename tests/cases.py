@@ -72,11 +72,13 @@ def _hub_location(random):
 OWN_OBJECTIVE = {
     "Subset": _subset,
     "Permutation": _permutation,
+    "Choices": _choices,
     "Cover": _cover,
     "ConvexInteger": _convex_integer,
 }
 BUILT_IN = {
     "PMedian": _p_median,
+    "ProductDesign": _product_design,
     "HubLocation": _hub_location,
 }
 CASES = OWN_OBJECTIVE | BUILT_IN

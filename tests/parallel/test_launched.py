@@ -1,5 +1,7 @@
 """Scripts under SCOOP's own launcher."""
 
+import sys
+
 from deap_hybrid import solve
 from tests.cases import OWN_OBJECTIVE, case, repeatable
 from tests.parallel.harness import run, under_scoop, write
@@ -93,3 +95,9 @@ def test_a_dead_worker_is_survived(tmp_path):
     done = launch(script, tmp_path)
     assert done.stdout.splitlines() == [str(expected("Subset"))] * 2, done.stderr
     assert "A worker has died" in done.stderr
+
+
+def test_the_example_prints_the_same_with_and_without_the_launcher(examples, tmp_path):
+    alone = run([sys.executable, examples / "scoop_map.py"], tmp_path)
+    launched = run(under_scoop("-n", 2, examples / "scoop_map.py"), tmp_path)
+    assert launched.stdout == alone.stdout != ""
