@@ -17,6 +17,7 @@ from deap_hybrid.stopping import Rule
 class Returns(Enum):
     """What an alias gives back. New individuals are checked, and credited to the alias."""
 
+    BARE = "an individual"
     ONE = "a tuple of one individual"
     PAIR = "a tuple of two individuals"
     MANY = "a list of individuals"

@@ -147,9 +147,10 @@ class Monitor:
     ) -> Any:
         before = [tuple(genes_of(arg)) for arg in args if hasattr(arg, "fitness")]
         result = alias(*args, **kwargs)
-        if not _is_shaped(result, kind):
+        made = [result] if kind is Returns.BARE else result
+        if not _is_shaped(made, kind):
             raise InputError(f"{name!r} must return {kind.value}, but returned {brief(result)}.")
-        for place, individual in enumerate(() if kind is Returns.CHOSEN else result):
+        for place, individual in enumerate(() if kind is Returns.CHOSEN else made):
             genes = tuple(genes_of(individual))
             if genes in before:
                 continue
