@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from deap_hybrid.algorithms.nested_partitions import published_plan
 from deap_hybrid.core import checks
+from deap_hybrid.core.aliases import ForObjective
 from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual, Values
 from deap_hybrid.engine import Plan
 from deap_hybrid.problems import product_data
 from deap_hybrid.problems.base import Problem
-from deap_hybrid.problems.choices import chosen_levels, register_partitions, tuned_plan
+from deap_hybrid.problems.choices import register_partitions, tuned_plan
 from deap_hybrid.problems.kernels.product_market import Market, line_earnings, sales_of
+from deap_hybrid.problems.product_operators import ProductOperators
 
 OBJECTIVES = ("share", "profit", "utility")
 #: Utilities are tied if they differ by less than this share of the terms that they add up.
@@ -97,7 +99,7 @@ class ProductDesign(Problem):
                 margins, self.attribute_names, self.level_names
             )
         self._market = self._as_market()
-        self._gene_levels = np.tile(self.levels, self.products)
+        self._operators = ProductOperators(self._market, self.products)
 
     @classmethod
     def random(
@@ -110,23 +112,32 @@ class ProductDesign(Problem):
         return cls(generator.random(shape), generator.integers(levels, size=shape[:2]), **options)
 
     def evaluate(self, individual: Individual) -> Values:
-        return (line_earnings(self._market, self._line(individual)),)
+        return (line_earnings(self._market, self._operators.line(individual)),)
 
     def check(self, individual: Individual) -> None:
-        self._line(individual)
+        self._operators.line(individual)
 
     def details(self, solution: list[int]) -> Purchases:
-        line = self._line(solution)
+        line = self._operators.line(solution)
         choices = sales_of(self._market, line, -1).choices
         buyers = np.bincount(choices + 1, self.weights, self.products + 1)
         share = float(buyers[1:].sum() / buyers.sum())
         return Purchases(line.tolist(), choices.tolist(), buyers[1:].tolist(), share)
 
     def _register(self, toolbox: Toolbox, preset: str) -> None:
-        register_partitions(toolbox, self, self._gene_levels.tolist(), preset)
+        operators = self._operators
+        register_partitions(toolbox, self, self.levels * self.products, preset)
+        if preset == "tuned":
+            # The GA is brief because of `improve`. For another objective the full one takes over.
+            toolbox.register("search", ForObjective(toolbox.search, self.evaluate))
+            toolbox.register("improve", operators.improve, steps=operators.usual_steps())
+            toolbox.register("prune", ForObjective(operators.prune, self.evaluate))
+            toolbox.register("bound", ForObjective(operators.bound, self.evaluate))
 
     def _plan(self, preset: str) -> Plan:
-        return published_plan(len(self._gene_levels)) if preset == "paper" else tuned_plan(RESTART)
+        if preset == "paper":
+            return published_plan(len(self.levels) * self.products)
+        return tuned_plan(RESTART)
 
     def _defining_data(self) -> Iterable[Any]:
         data = self.partworths, self.status_quo, self.levels, self.weights, self.margins
@@ -134,9 +145,6 @@ class ProductDesign(Problem):
 
     def _miniature(self) -> "ProductDesign":
         return ProductDesign.random(3, 2, 30)
-
-    def _line(self, genes: Individual) -> checks.Ints:
-        return chosen_levels(genes, self._gene_levels).reshape(self.products, -1)
 
     def _as_market(self) -> Market:
         starts = np.cumsum([0, *self.levels])
