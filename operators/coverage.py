@@ -1,6 +1,7 @@
 """The bookkeeping that the operators for covers share."""
 
 import copy
+import random
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -32,6 +33,11 @@ def cover_table(covers: ArrayLike) -> NDArray[np.bool_]:
             f"for each node, with a 0 or 1 for each candidate."
         )
     return numbers.astype(np.bool_, order="F")
+
+
+def any_best(candidates: Ints, merits: Any) -> int:
+    """The candidate with the greatest merit; among equals, a random one."""
+    return int(random.choice(candidates[merits == merits.max()]))
 
 
 class Coverage:

@@ -6,20 +6,19 @@ lists positions.
 
 import math
 import random
-from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from deap_hybrid.core.checks import whole_number
-from deap_hybrid.core.individuals import Evaluate, Individual, assign, genes_of, rank, rank_genes
-from deap_hybrid.operators.coverage import Coverage, cover_table
+from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.individuals import Individual, assign, genes_of, rank
+from deap_hybrid.operators.coverage import Coverage, any_best, cover_table
 from deap_hybrid.operators.fixed import free_positions
 
 __all__ = [
     "fixOnlyCovers",
-    "improveCover",
     "initRandomBits",
     "mutExchangeBits",
     "repairCover",
@@ -68,18 +67,24 @@ def repairCover(
     covers: ArrayLike,
     fixed: Collection[int] = (),
     index: Callable[[int, int], float] | None = None,
-    distances: Any = None,
+    distances: ArrayLike | None = None,
     count: int | None = None,
 ) -> tuple[Individual]:
     """For each uncovered node open a cover, then close the nearest open one if it can be spared.
 
     The cover with the highest ``index(node, candidate)`` is opened; by default the one that covers
-    the most uncovered nodes. Nearness is ``distances[candidate][other]``; by default the nearest
+    the most uncovered nodes. Nearness is ``distances[candidate, other]``; by default the nearest
     is the one with the most nodes in common.
 
     With a `count`, exactly so many end up open, and nodes stay uncovered if no such cover is found.
     """
     coverage = Coverage(covers, individual, fixed)
+    apart = None if distances is None else np.asarray(distances)
+    if apart is not None and apart.shape != (len(individual),) * 2:
+        raise InputError(
+            f"distances must have a row and a column for each of the {len(individual)} "
+            f"candidates, but has the shape {apart.shape}."
+        )
     for node in coverage.gaps():
         options = coverage.options(node)
         merits = [index(node, each) for each in options] if index else coverage.gains(options)
@@ -87,11 +92,8 @@ def repairCover(
         others = coverage.closable()
         coverage.flip(added)
         if len(others):
-            if distances is None:
-                nearest = others[coverage.overlaps(others, added).argmax()]
-            else:
-                nearest = others[np.asarray(distances[added])[others].argmin()]
-            if not coverage.losses(nearest):
+            far = -coverage.overlaps(others, added) if apart is None else apart[added, others]
+            if not coverage.losses(nearest := others[far.argmin()]):
                 coverage.flip(nearest)
     if count is not None:
         _resize(coverage, whole_number("count", count, 1, len(individual)))
@@ -107,61 +109,14 @@ def _resize(coverage: Coverage, count: int) -> None:
         coverage.flip(candidate)
     for _ in range(-missing):
         if len(others := coverage.closable()):
-            coverage.flip(_any_best(others, -coverage.losses(others)))
+            coverage.flip(any_best(others, -coverage.losses(others)))
     for _ in range(count):
         gaps, others = np.flatnonzero(coverage.counts == 0), coverage.closable()
         if not len(gaps) or not len(others):
             return
         options = coverage.options(random.choice(gaps))
-        coverage.flip(_any_best(options, coverage.gains(options)))
-        coverage.flip(_any_best(others, -coverage.losses(others)))
-
-
-def _any_best(candidates: Any, merits: Any) -> int:
-    return int(random.choice(candidates[merits == merits.max()]))
-
-
-def improveCover(
-    individual: Individual, evaluate: Evaluate, covers: ArrayLike, fixed: Collection[int] = ()
-) -> tuple[Individual]:
-    """Flip each bit of a cover in turn, mend what that upsets, and keep changes that are no worse.
-
-    It ends after a round without a gain. `evaluate` sees only covers.
-    """
-    coverage = Coverage(covers, individual, fixed)
-    if not coverage.counts.all():
-        return (individual,)
-    free = free_positions(len(individual), fixed)
-    current, before = rank_genes(individual, coverage.bits(), evaluate), None
-    while current != before:
-        before = current
-        for position in random.sample(free, len(free)):
-            for trial in _mended_flips(coverage.copy(), position):
-                if (trial_rank := rank_genes(individual, trial.bits(), evaluate)) >= current:
-                    coverage, current = trial.copy(), trial_rank
-    assign(individual, coverage.bits())
-    return (individual,)
-
-
-def _mended_flips(trial: Coverage, position: int) -> Iterator[Coverage]:
-    """Flip a bit and cover the gaps; then close, one by one, neighbours that can be spared."""
-    others = trial.closable()
-    others = others[others != position]
-    trial.flip(position)
-    added = [position] if trial.is_open[position] else []
-    for node in trial.gaps():
-        options = trial.options(node)
-        options = options[options != position]
-        if not len(options):
-            return
-        added += random.choices(options, trial.gains(options).tolist())
-        trial.flip(added[-1])
-    yield trial
-    while added and len(others := others[trial.losses(others) == 0]):
-        spared = _any_best(others, trial.overlaps(others, random.choice(added)))
-        others = others[others != spared]
-        trial.flip(spared)
-        yield trial
+        coverage.flip(any_best(options, coverage.gains(options)))
+        coverage.flip(any_best(others, -coverage.losses(others)))
 
 
 def selScaledRoulette(

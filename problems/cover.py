@@ -16,6 +16,7 @@ from deap_hybrid.core.errors import InfeasibleError, listing
 from deap_hybrid.core.individuals import Individual, Values
 from deap_hybrid.engine import Plan
 from deap_hybrid.operators import covers as operators
+from deap_hybrid.operators.cover_search import improveCover
 from deap_hybrid.operators.coverage import bit_genes, cover_table
 from deap_hybrid.operators.fixed import cxTwoPointFixed, mutFlipFixed
 from deap_hybrid.problems.base import OwnObjective
@@ -23,6 +24,8 @@ from deap_hybrid.stopping import Stagnation
 
 POPULATION = {"paper": 50, "tuned": 10}
 PAPER_PLAN = Plan(RepairPlus(injection=0.1), Stagnation(PATIENCE), restart=PATIENCE)
+#: Ten local searches a generation: four from crossover, four from mutation and two from scratch.
+TUNED_METHOD = RepairPlus(cxpb=1.0, mutpb=1.0, injection=0.2, lambda_=4)
 
 
 class Cover(OwnObjective):
@@ -66,14 +69,10 @@ class Cover(OwnObjective):
         toolbox.register("repair", operators.repairCover, covers=covers, fixed=fixed)
         if preset == "tuned":
             evaluate = Alias(toolbox, "evaluate")
-            toolbox.register(
-                "improve", operators.improveCover, evaluate=evaluate, covers=covers, fixed=fixed
-            )
+            toolbox.register("improve", improveCover, evaluate=evaluate, covers=covers, fixed=fixed)
 
     def _plan(self, preset: str) -> Plan:
-        if preset == "paper":
-            return PAPER_PLAN
-        return Plan(RepairPlus(1.0, 0.5, injection=0.1, lambda_=6), Stagnation(20), restart=15)
+        return PAPER_PLAN if preset == "paper" else Plan(TUNED_METHOD, Stagnation(12), restart=10)
 
     def _defining_data(self) -> Iterable[Any]:
         return self.covers, self.maximize

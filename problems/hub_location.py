@@ -10,7 +10,6 @@ import numpy as np
 from deap.base import Toolbox
 from numpy.typing import ArrayLike
 
-from deap_hybrid.algorithms.repair_plus import RepairPlus
 from deap_hybrid.core import checks
 from deap_hybrid.core.aliases import Alias
 from deap_hybrid.core.checks import Floats, Ints
@@ -20,7 +19,7 @@ from deap_hybrid.engine import Plan
 from deap_hybrid.operators.covers import fixOnlyCovers, initRandomBits, repairCover
 from deap_hybrid.problems import hub_reach
 from deap_hybrid.problems.base import Problem
-from deap_hybrid.problems.cover import PAPER_PLAN, POPULATION, register_repair_plus
+from deap_hybrid.problems.cover import PAPER_PLAN, POPULATION, TUNED_METHOD, register_repair_plus
 from deap_hybrid.problems.distances import LARGEST_NUMBER, checked_points
 from deap_hybrid.problems.hub_model import Terms, checked_discounts
 from deap_hybrid.problems.hub_operators import HubOperators
@@ -179,9 +178,7 @@ class HubLocation(Problem):
             toolbox.register("improve", self._operators.improve, evaluate=evaluate)
 
     def _plan(self, preset: str) -> Plan:
-        if preset == "paper":
-            return PAPER_PLAN
-        return Plan(RepairPlus(1.0, 1.0, injection=0.1, lambda_=4), Stagnation(30), restart=20)
+        return PAPER_PLAN if preset == "paper" else Plan(TUNED_METHOD, Stagnation(25), restart=20)
 
     def _defining_data(self) -> Iterable[Any]:
         terms = self.p, self.fixed_costs, self.candidates, self.radius, self.factors, self.discounts
@@ -206,7 +203,7 @@ class HubLocation(Problem):
         members = [individual() for _ in range(n)]
         if self._starting_cover is not None:
             bits = np.bincount(self._starting_cover, minlength=len(self.candidates))
-            members[0] = self.individual(bits)
+            members[-1] = self.individual(bits)
         return members
 
     def _flow_over_distance(self, node: int, candidate: int) -> float:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deap_hybrid.core.checks import Ints
+from deap_hybrid.core.checks import Floats, Ints, whole_number
 from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.individuals import Evaluate, Individual, assign, rank_genes
 from deap_hybrid.operators.coverage import bit_genes
@@ -71,6 +71,8 @@ class HubOperators:
         Moves are judged after a quick allocation. `evaluate` then chooses among the `finalists`:
         the last hubs and their best neighbours.
         """
+        whole_number("finalists", finalists, least=1)
+        width = min(whole_number("width", width, least=1), len(individual))
         if not len(hubs := self.hubs_of(individual)):
             return (individual,)
         network = network_of(self.model, hubs, self.allocation(hubs).slot_of)
@@ -80,7 +82,7 @@ class HubOperators:
             moves = self._promising_moves(before, width)
             network, costs = hub_moves.try_moves(self.model, before, moves, ROUND_EFFORT)
             if np.array_equal(network.hubs, before.hubs):
-                closest = moves[costs.argsort(kind="stable")[: finalists - 1]]
+                closest = _cheapest(moves, costs, below=self.terms.penalty)[: finalists - 1]
                 rivals = [np.append(np.delete(before.hubs, slot), new) for slot, new in closest]
                 break
         choices = map(self._bits, [network.hubs, *rivals])
@@ -113,8 +115,12 @@ class HubOperators:
     def _promising_moves(self, network: Network, width: int) -> Ints:
         changes = hub_moves.estimate_changes(self.model, network)
         moves, estimates = hub_moves.shortlist(changes, network.hubs, width, not self.terms.p)
-        order = estimates.argsort(kind="stable")
-        return moves[order[: np.count_nonzero(estimates < math.inf)]]
+        return _cheapest(moves, estimates, below=math.inf)
 
     def _bits(self, hubs: Ints) -> Ints:
         return np.bincount(hubs, minlength=len(self.terms.candidates) + 1)[:-1]
+
+
+def _cheapest(moves: Ints, costs: Floats, below: float) -> Ints:
+    """The moves that cost less than `below`, cheapest first."""
+    return moves[costs.argsort(kind="stable")[: np.count_nonzero(costs < below)]]

@@ -40,7 +40,7 @@ class RepairPlus(Method[RepairPlusState]):
         "select": Returns.CHOSEN,
         "mate": Returns.PAIR,
         "mutate": Returns.ONE,
-        "individual": Returns.OTHER,
+        "individual": Returns.BARE,
         "repair": Returns.ONE,
         "improve": Returns.ONE,
         "survive": Returns.CHOSEN,
