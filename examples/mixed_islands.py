@@ -8,7 +8,7 @@ from deap_hybrid import Alias, operators, problems, solve
 MOVES = ["swap", "insertion", "reversal"]
 
 random.seed(0)
-towns = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(30)]
+towns = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(20)]
 distances = [[math.dist(here, there) for there in towns] for here in towns]
 
 
