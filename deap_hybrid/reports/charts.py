@@ -53,7 +53,7 @@ def convergence(axes: Axes, result: Result) -> None:
         beside = axes.get_yaxis_transform()
         axes.text(1, result.bound, " bound", transform=beside, va="center", size=FONT_SIZE)
     axes.margins(y=0.12)
-    axes.set_xlim(left=0)
+    axes.set_xlim(0, 1.02 * max(seconds) or 1)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=all(value % 1 == 0 for value in best)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, digits=8)))
     name_axes(axes, "seconds", "best so far")

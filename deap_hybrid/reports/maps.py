@@ -155,7 +155,7 @@ def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) 
 def _centres(axes: Axes, points: Floats, colours: Any, names: Sequence[Name]) -> None:
     size = np.clip(3000 / len(points), 4, 70)
     edge = 1 if size > 20 else 0.4
-    axes.scatter(*points.T, size, colours, marker="s", edgecolors="black", lw=edge, zorder=3)
+    axes.scatter(*points.T, size, colours, marker="s", edgecolors="black", lw=edge, zorder=5)
     _name(axes, points, names, weight="bold")
 
 
@@ -182,7 +182,8 @@ def place_names(figure: Figure) -> None:
     for name in names:
         for offset, across, down in SIDES:
             name.set(position=offset, ha=across, va=down)
-            if not (box := name.get_window_extent()).count_overlaps(taken):
+            box = name.get_window_extent()
+            if box.x0 > 0 and box.x1 < figure.bbox.x1 and not box.count_overlaps(taken):
                 taken.append(box)
                 break
         else:
