@@ -28,7 +28,9 @@ def holds_distances(table: Table) -> bool:
     corner, *sites = [cell for cell in table.header if not DEMAND.is_header(cell)] or ["none"]
     if is_number(corner):
         return len(sites) > 4  # fewer may be a number, a point and a weight
-    if len(sites) < 3 or (any(map(is_number, sites)) and not table.settings.knows(corner)):
+    if len(sites) < (3 if corner else 2) or (
+        any(map(is_number, sites)) and not table.settings.knows(corner)
+    ):
         return False
     return is_series(sites) or not (corner or any(map(table.settings.knows, sites)))
 
@@ -54,7 +56,8 @@ def read_distances(table: Table, clients: Names) -> Matrix:
 def read_weighted_distances(table: Table) -> tuple[Matrix, Floats | None]:
     """A table that is the whole problem, and so may have a column of weights."""
     pair = pair_columns(table)
-    column = table.find(DEMAND) if pair or table.matches(DEMAND, loosely=False) else None
+    is_weighted = pair or any(len(table.header[at]) > 1 for at in table.matches(DEMAND, False))
+    column = table.find(DEMAND) if is_weighted else None
     weights = None if column is None else table.numbers(column)
     if pair and column is not None:
         pair, weights = _weights_of_pairs(table, pair, column)

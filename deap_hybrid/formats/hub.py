@@ -124,7 +124,7 @@ def _holds_nodes(table: Table) -> bool:
     if is_labelled_square(table) or (pair_columns(table) and not has_coordinates(table)):
         return False
     is_narrow = len(table.columns) < len(table) and not all(map(is_number, table.header))
-    return is_narrow or any(map(table.settings.knows, table.header))
+    return is_narrow or any(table.settings.knows(cell) for cell in table.header if len(cell) > 1)
 
 
 def _read_nodes(

@@ -53,6 +53,7 @@ def read_matrix(table: Table, limit: float = LARGEST) -> Matrix:
         raise InputError(f"{table.source} has no column of numbers, only {table.headers()}.")
     rows = row_names(table, labels)
     table.used.update(dict.fromkeys(columns, ""))
+    _fill_empty_diagonal(table, columns)
     values = table.block(columns, limit=limit)
     if not table.first:
         return Matrix(values, rows, Names(table.source, "columns", len(columns)))
@@ -109,8 +110,7 @@ def _label_columns(table: Table) -> list[int]:
         labels = chosen + labels
     elif 0 in free and _starts_with_labels(table, has_others=bool(labels)):
         labels.append(0)
-    # Not "5 min" or "1:30", which are numbers badly written rather than descriptions.
-    labels += [at for at in free if table.is_text(at) and not _has_leading_digit(table.cells(at))]
+    labels += [at for at in free if _is_description(table, at)]
     return list(dict.fromkeys(labels))
 
 
@@ -125,5 +125,17 @@ def _starts_with_labels(table: Table, has_others: bool) -> bool:
     return is_counting or NAME.is_within(corner) or FROM.is_within(corner)
 
 
-def _has_leading_digit(cells: list[str]) -> bool:
-    return any(cell[:1].isdigit() for cell in cells)
+def _is_description(table: Table, column: int) -> bool:
+    """Text, but not numbers badly written: neither "5 min", nor anything under M2 beside M1."""
+    if not table.is_text(column) or any(cell[:1].isdigit() for cell in table.cells(column)):
+        return False
+    pairs = (table.header[at : at + 2] for at in (column - 1, column))
+    return not (table.first and any(map(is_series, pairs)))
+
+
+def _fill_empty_diagonal(table: Table, columns: list[int]) -> None:
+    """People often leave out the way from each place to itself."""
+    diagonal = list(zip(table.rows[table.first :], columns, strict=False))
+    if len(table) == len(columns) > 2 and all(row[at] in ("", "-") for row, at in diagonal):
+        for row, at in diagonal:
+            row[at] = "0"

@@ -17,7 +17,7 @@ from deap_hybrid.formats.tables import Table
 
 logger = logging.getLogger(__name__)
 
-_PROPER_NAME = Role("name", "name")
+_PROPER_NAME = Role("name", "name job")
 
 
 @dataclass(frozen=True)
@@ -73,20 +73,23 @@ def name_columns(table: Table) -> list[int]:
 
 def row_names(table: Table, columns: Sequence[int] | None = None) -> Names:
     """From those of `columns` in which every row has a name of its own."""
+    table.check_body()
     columns = name_columns(table) if columns is None else columns
     sound = [at for at in columns if len({*table.cells(at)} - {""}) == len(table)]
-    for column in columns[:1]:
-        # A city or a group may repeat where a code tells the rows apart. A name may not.
-        header = table.header[column]
-        is_meant = column == 0 or table.settings.knows(header) or NAME.is_within(header)
-        if _PROPER_NAME.is_header(header) or (is_meant and not sound):
-            advice = " Rename one, or choose other names with --column name=HEADER."
-            distinct(table.texts(column), partial(table.where, column=column), advice)
+    meant = [at for at in columns if at == 0 or _may_name(table, at)]
+    # A city or a group may repeat where a code tells the rows apart. A name may not.
+    if meant and (_PROPER_NAME.is_header(table.header[meant[0]]) or not {*meant} & {*sound}):
+        advice = " Rename one, or choose other names with --column name=HEADER."
+        distinct(table.texts(meant[0]), partial(table.where, column=meant[0]), advice)
     if not sound:
         return Names(table.source, "rows", len(table))
     table.used[sound[0]] = "name"
     keys = [table.texts(at) for at in sound]
     return Names(table.source, "rows", len(table), keys, partial(table.where, column=sound[0]))
+
+
+def _may_name(table: Table, column: int) -> bool:
+    return table.settings.knows(table.header[column]) or NAME.is_within(table.header[column])
 
 
 def distinct(names: Sequence[str], place: Callable[[int], str], advice: str = "") -> None:

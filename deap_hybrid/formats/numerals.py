@@ -2,7 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
+
+import numpy as np
+
+from deap_hybrid.core.checks import Floats
 
 _DECORATION = re.compile(r"^'|[^\S\n]?[$€£¥₹°][^\S\n]?", re.M)
 _DIGIT_GAP = re.compile(r"(?<=\d)[ '\u2019\u00a0\u2009\u202f](?=\d{3}(?!\d))")
@@ -31,12 +34,14 @@ class Stored(str):
 
 def is_number(cell: str) -> bool:
     """Whether a cell looks like a number, in whichever style."""
-    return bool(_ANY_STYLE.fullmatch(bare_lines([str(cell)])))
+    return bool(_ANY_STYLE.fullmatch(cell) or _ANY_STYLE.fullmatch(bare_lines([cell])))
 
 
-def bare_lines(cells: Iterable[str]) -> str:
+def bare_lines(cells: list[str]) -> str:
     """The cells, one to a line, without what is the same in both styles."""
-    text = "\n".join("0" if isinstance(cell, Stored) else cell for cell in cells)
+    if Stored in map(type, cells):
+        cells = ["0" if isinstance(cell, Stored) else cell for cell in cells]
+    text = "\n".join(cells)
     if text.isascii() and not any(sign in text for sign in " '$("):
         return text
     text = _DIGIT_GAP.sub("", _DECORATION.sub("", text.translate(_TO_ASCII)))
@@ -52,16 +57,16 @@ def shown_mark(lines: str) -> str | None:
     return "comma" if comma else "point" if point else None
 
 
-def parse(cells: list[str], lines: str, mark: str) -> list[float]:
+def parse(cells: list[str], lines: str, mark: str) -> Floats:
     """The values of `cells`, given their `bare_lines`, with NaN for what is no number."""
     if mark == "comma":
         lines = lines.translate(_SWAP)
     if "," in lines:
         lines = _GROUPED.sub(lambda number: number[0].replace(",", ""), lines)
-    return [
-        plain_number(cell if isinstance(cell, Stored) else line)
-        for cell, line in zip(cells, lines.split("\n"), strict=False)
-    ]
+    words = lines.split("\n")
+    if Stored in map(type, cells):
+        words = [cell if isinstance(cell, Stored) else words[at] for at, cell in enumerate(cells)]
+    return np.fromiter(map(plain_number, words), np.float64)
 
 
 def plain_number(word: str) -> float:

@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints, fits_in_memory
-from deap_hybrid.formats.matrices import Matrix, is_labelled_square
+from deap_hybrid.formats.matrices import Matrix, is_labelled_square, is_series
 from deap_hybrid.formats.names import Names, distinct
 from deap_hybrid.formats.numerals import is_number
 from deap_hybrid.formats.roles import FROM, NAME, TO, Role
@@ -22,6 +22,8 @@ def pair_columns(table: Table, start: Role = FROM, end: Role = TO) -> tuple[int,
         return None
     ends = table.matches(end)
     starts = [at for at in table.matches(start) or table.matches(NAME) if at not in ends]
+    if is_series([table.header[at] for at in ends]) and not any(map(table.is_text, ends)):
+        return None  # such as Site 1 and Site 2
     if starts and ends:
         first = min(starts, key=lambda at: start.rank(table.header[at]))
         second = min(ends, key=lambda at: end.rank(table.header[at]))

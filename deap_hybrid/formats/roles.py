@@ -52,7 +52,7 @@ FROM = Role("from", "from origin orig source src client customer i")
 TO = Role("to", "to destination dest dst target site facility store depot warehouse j")
 DISTANCE = Role("distance", "distance distances dist km miles metres meters length d")
 FLOW = Role("flow", "flow flows volume demand trips passengers traffic quantity amount weight w")
-DEMAND = Role("weight", "weight demand population pop inhabitants residents")
+DEMAND = Role("weight", "weight weights demand demands population pop inhabitants residents w")
 FIXED_COST = Role("fixed_cost", "fixedcost fixedcosts fixedhubcost hubcost fixed cost costs")
 
 JOB = Role("job", "job jobs task order")

@@ -109,6 +109,7 @@ def read_wt(path: Path, text: str, instance: int | None, jobs: int | None) -> Fl
 
 def _infer_jobs(stream: Stream) -> int:
     if stream.line_lengths == stream.line_lengths[:1] * 3:
+        logger.info("%s: taken for a line each of durations, weights and due dates.", stream.path)
         return stream.line_lengths[0]
     jobs, rest = divmod(stream.left, 3 * WT_INSTANCES)
     # In these files each list of durations, weights or due dates starts on a line of its own.

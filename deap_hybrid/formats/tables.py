@@ -123,7 +123,7 @@ class Table:
         return listing((brief(cell) for cell in self.header if cell), most=15)
 
     def texts(self, column: int) -> list[str]:
-        self._check_body()
+        self.check_body()
         cells = self.cells(column)
         if "" in cells:
             raise self.error(cells.index(""), column, "it must hold a name")
@@ -143,11 +143,11 @@ class Table:
         self, columns: Sequence[int], *, negative: bool = False, limit: float = LARGEST
     ) -> Floats:
         """The numbers in some columns. With an infinite `limit`, ``inf`` is one of them."""
-        self._check_body()
+        self.check_body()
         cells = [row[column] for row in self.rows[self.first :] for column in columns]
         lines = numerals.bare_lines(cells)
         mark = self._decimal_mark(lines, columns, can_be_grouped=limit >= 1000)
-        values = np.array(numerals.parse(cells, lines, mark)).reshape(len(self), len(columns))
+        values = numerals.parse(cells, lines, mark).reshape(len(self), len(columns))
 
         def refuse(wrong: NDArray[np.bool_], rule: str) -> None:
             if wrong.any():
@@ -208,7 +208,7 @@ class Table:
         marks.discard(None)
         return marks.pop() if len(marks) == 1 else None
 
-    def _check_body(self) -> None:
+    def check_body(self) -> None:
         if not len(self):
             raise InputError(f"{self.source} has no rows below its header {self.headers()}.")
         self.refuse_total(len(self) - 1, next(at for at in self.columns if self.rows[-1][at]))

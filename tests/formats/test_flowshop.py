@@ -51,6 +51,8 @@ def test_options_set_the_rows_and_the_route(write):
         ("job,M1,M2\nA,5,-2\n", None, "row 2, column 3 (M2) is '-2'; it must not be negative"),
         ("job,M1,M2\nA,5,2\nB,5\n", None, "row 3, column 3 (M2) is empty"),
         ("job,M1,M2\nA,5,2 min\n", None, "row 2, column 3 (M2) is '2 min'"),
+        ("job,M1,M2\nA,5,n/a\n", None, "row 2, column 3 (M2) is 'n/a'"),
+        ("job,Machine 1,Machine 2\nA,1,2\nA,1,2\n", None, "column 1 (job) is 'A', a duplicate"),
         ("job,M1,M2,Total\nA,5,2,7\n", None, "row 1, column 4 is 'Total'"),
         ("job,machine,time\nA,X,5\nA,Y,2\nB,X,7\n", None, "B has no time on Y"),
         ("3 3\n1 2 3\n4 5 6\n7 8 9\n", None, "Set --rows jobs or --rows machines"),

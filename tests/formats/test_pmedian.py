@@ -48,8 +48,9 @@ def test_a_bare_matrix_is_matched_in_order(write, notes, distances):
     [
         ("0,1,2\n1,0,4\n3,4,0\n", {1: 4, 2: 5, 3: 6}),
         ("0 1 2\n1 0 4\n3 4 0\n", {1: 4, 2: 5, 3: 6}),
-        ("X,Y,Z\n0,1,2\n1,0,4\n3,4,0\n".replace("Y", "W"), {"X": 4, "W": 5, "Z": 6}),
+        ("X,W,Z\n0,1,2\n1,0,4\n3,4,0\n", {"X": 4, "W": 5, "Z": 6}),
         (",X,Y,Z\nZ,3,4,0\nX,0,1,2\nY,1,0,4\n", {"X": 4, "Y": 5, "Z": 6}),
+        (",U,V,W\nU,,1,2\nV,1,,4\nW,3,4,\n", {"U": 4, "V": 5, "W": 6}),
         (",7,3,5\n7,0,1,2\n3,1,0,4\n5,3,4,0\n", {"7": 4, "3": 5, "5": 6}),
         ("client,S1,S2,S3,demand\nA,1,2,3,1\nB,4,5,6,10\n", {"S1": 41, "S2": 52, "S3": 63}),
         ("from,to,km\nA,B,1\nA,C,2\nB,C,4\n", {"A": 3, "B": 5, "C": 6}),
@@ -103,6 +104,7 @@ def test_degrees_mean_great_circles_unless_a_metric_is_set(write):
         (",S,T\nA,1,2\nB,3\nC,5,6\n", "row 3, column 3 (T) is empty; it must be a number, or inf"),
         ("1,2\n3,4\n", "There are 2 rows in d.csv, but 3 rows in in.csv"),
         ("oops,2\n3,4\n5,6\n", "row 1, column 1 is 'oops'"),
+        ("from,to,km\n", "no rows below its header"),
     ],
 )
 def test_tables_that_do_not_fit_are_refused(write, distances, message):
