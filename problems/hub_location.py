@@ -119,12 +119,8 @@ class HubLocation(Problem):
             raise InfeasibleError(
                 f"{brief(solution)} opens {len(opened)} hubs, not {self.p or 'at least 1'}."
             )
-        if len(gaps := np.flatnonzero(~self._terms.covers[:, opened].any(axis=1))):
-            raise InfeasibleError(
-                f"The search found no hubs that cover every node within the radius "
-                f"{self.radius:g}, though there may be some. Its best choice leaves out "
-                f"{hub_reach.nodes_named(gaps, self.names)}. {hub_reach.radius_advice(self._terms)}"
-            )
+        if not self._terms.covers[:, opened].any(axis=1).all():
+            raise hub_reach.no_cover_found(self._terms, self.names, opened)
         slot_of = self._operators.allocation(opened).slot_of
         return self._network(self._terms.candidates[opened], slot_of)
 

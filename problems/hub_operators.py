@@ -18,10 +18,10 @@ from deap_hybrid.problems.kernels.hub_network import Model, Network, cost_of, ne
 
 #: Up to so many allocations to a set of hubs are all tried, which covers any 10 nodes.
 FEW_ALLOCATIONS = 4096
-#: Cells that the allocation search may visit after its first descent: a few milliseconds.
-ALLOCATION_EFFORT = 1_500_000
+#: Cells after which the allocation search starts no further descent: a few milliseconds.
+ALLOCATION_EFFORT = 2_000_000
 #: Cells that hub moves may visit between two looks at the clock: some tens of milliseconds.
-ROUND_EFFORT = 20_000_000
+ROUND_EFFORT = 10_000_000
 REMEMBERED_BYTES = 100_000_000
 
 

@@ -23,8 +23,8 @@ def check_reach(terms: Terms, names: Names) -> None:
     """Refuse a radius that leaves some node without any candidate."""
     if len(stranded := np.flatnonzero(~terms.covers.any(axis=1))):
         raise InfeasibleError(
-            f"No candidate is within the radius {terms.radius:g} of {nodes_named(stranded, names)}."
-            f" {radius_advice(terms)}"
+            f"No candidate is within the radius {terms.radius:g} of {_named(stranded, names)}."
+            f" {_radius_advice(terms)}"
         )
 
 
@@ -37,24 +37,34 @@ def starting_cover(terms: Terms, names: Names) -> Ints | None:
         raise InfeasibleError(
             f"p = {terms.p} is too small for the radius {terms.radius:g}: it takes at least "
             f"{fewest} hubs to cover all nodes. Hubs chosen to cover many leave out "
-            f"{nodes_named(left_out, names)}. {radius_advice(terms)}"
+            f"{_named(left_out, names)}. {_radius_advice(terms)}"
         )
     return hubs if len(hubs) <= terms.p else None
 
 
-def radius_advice(terms: Terms) -> str:
+def no_cover_found(terms: Terms, names: Names, hubs: Ints) -> InfeasibleError:
+    """The error for a search that ended with these hubs, which leave gaps."""
+    left_out = np.flatnonzero(~terms.covers[:, hubs].any(axis=1))
+    return InfeasibleError(
+        f"The search found no cover within the radius {terms.radius:g}, though there may be one. "
+        f"Its best hubs leave out {_named(left_out, names)}. "
+        f"{_radius_advice(terms, enough=terms.gaps()[:, hubs].min(axis=1).max())}"
+    )
+
+
+def _radius_advice(terms: Terms, enough: float = np.inf) -> str:
     """Name a radius that is enough: the least there is, if the problem is small."""
     gaps, p = terms.gaps(), terms.p
     radius = gaps.min(axis=1).max()
     if p:
         radii = np.unique(gaps[gaps >= radius])
         least = bisect.bisect(radii, False, key=lambda r: len(_small_cover(gaps <= r, p)[0]) <= p)
-        radius = radii[least]
+        radius = min(radii[least], enough)
     rounded_up = Context(6, ROUND_CEILING).create_decimal(repr(float(radius)))
     return f"A radius of {float(rounded_up):g} would do" + (f" for p = {p}." if p else ".")
 
 
-def nodes_named(nodes: Ints, names: Names) -> str:
+def _named(nodes: Ints, names: Names) -> str:
     listed = listing(names[node] for node in nodes)
     return f"node {listed}" if len(nodes) == 1 else f"the {len(nodes)} nodes {listed}"
 

@@ -53,21 +53,21 @@ def search_allocation(model: Model, network: Network, effort: int) -> Ints:
     Nodes that trade with each other, or that earn a discount together, do not move one by one.
     It ends when no pull gains, or when the `effort` is spent.
     """
-    descend(model, network)
+    effort -= descend(model, network)
     nodes, least, before = len(network.slot_of), cost_of(model, network), np.inf
     while least < before:
         before = least
         for doublings in range(int(np.log2(nodes)) + 1):
             size = 2 << doublings
             for slot in range(len(network.hubs)):
+                if effort <= 0:
+                    return network.slot_of
                 trial = copy_of(network)
                 _pull(model, trial, slot, size, np.empty(nodes))
                 effort -= 2 * size * nodes + trial.sent.size + descend(model, trial)
                 cost = cost_of(model, trial)
                 if cost < least * (1 - TOLERANCE):
                     network, least = trial, cost
-                if effort <= 0:
-                    return network.slot_of
     return network.slot_of
 
 

@@ -10,7 +10,9 @@ from deap_hybrid.core.jit import borrowing_kernel, inlined, kernel
 #: A change must gain this share of a cost, so that rounding errors cannot make moves cycle.
 TOLERANCE = 1e-11
 #: Cells that one descent may visit. Only hundreds of hubs need as many.
-DESCENT_EFFORT = 40_000_000
+DESCENT_EFFORT = 10_000_000
+#: Among more than so many hubs, a node tries only its nearest few.
+MANY_HUBS, NEAREST_HUBS = 48, 6
 
 
 class Model(NamedTuple):
@@ -141,13 +143,28 @@ def _best_slot(model: Model, network: Network, node: int) -> tuple[int, int]:
     home = best = network.slot_of[node]
     least = model.access[network.hubs[home], node] + _transfer(model, network, node, home)
     least, priced = least * (1 - TOLERANCE), 1
+    too_far = _too_far(model, network, node) if len(network.hubs) > MANY_HUBS else np.inf
     for slot in range(len(network.hubs)):
         cost = model.access[network.hubs[slot], node]
-        if cost < least and slot != home:  # most hubs lose on their distance alone
+        # Most hubs lose on their distance alone.
+        if cost < least and cost <= too_far and slot != home and priced <= MANY_HUBS:
             cost, priced = cost + _transfer(model, network, node, slot), priced + 1
             if cost < least:
                 best, least = slot, cost
     return best, priced
+
+
+@borrowing_kernel
+def _too_far(model: Model, network: Network, node: int) -> float:
+    """The access cost that only the node's nearest few hubs do not exceed."""
+    limit = -1.0
+    for _ in range(NEAREST_HUBS):
+        following = np.inf
+        for hub in network.hubs:
+            if limit < model.access[hub, node] < following:
+                following = model.access[hub, node]
+        limit = following
+    return limit
 
 
 @inlined
