@@ -12,7 +12,7 @@ from deap_hybrid.core.checks import real_number, whole_number
 from deap_hybrid.core.individuals import Individual, genes_of, like, rank
 from deap_hybrid.core.storage import storable
 
-__all__ = ["FixedPair", "fixSet", "newPopul", "selBestDistinct"]
+__all__ = ["FixedPair", "fixSet", "newPopul", "selDistinctFitness"]
 
 #: A number, or a function of the round, which counts from 1.
 Threshold: TypeAlias = float | Callable[[int], float]
@@ -87,7 +87,7 @@ def newPopul(
     return children
 
 
-def selBestDistinct(individuals: Sequence[Individual], k: int) -> list[Individual]:
+def selDistinctFitness(individuals: Sequence[Individual], k: int) -> list[Individual]:
     """Choose the `k` best, with no fitness twice unless there are too few. The earlier wins a tie.
 
     Many permutations are one solution in disguise, such as a tour from another start.

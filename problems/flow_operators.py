@@ -78,7 +78,7 @@ class FlowOperators:
         return (individual,)
 
     def improve(
-        self, individual: Individual, removals: int = 2, temperature: float = 0.05, effort: int = 1
+        self, individual: Individual, removals: int = 2, temperature: float = 0.035, effort: int = 1
     ) -> tuple[Individual]:
         """Run iterated greedy for `effort` stints, each of some tens of milliseconds at most.
 

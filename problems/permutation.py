@@ -12,7 +12,7 @@ from deap_hybrid.core.checks import distinct_items, whole_number
 from deap_hybrid.core.individuals import Individual
 from deap_hybrid.engine import Plan
 from deap_hybrid.operators import descents
-from deap_hybrid.operators.permutations import fixSet, newPopul, selBestDistinct
+from deap_hybrid.operators.permutations import fixSet, newPopul, selDistinctFitness
 from deap_hybrid.problems.base import OwnObjective, Problem
 from deap_hybrid.stopping import Stagnation
 
@@ -86,4 +86,4 @@ def register_elitist(toolbox: Toolbox, redraw: int) -> None:
     """Keep the best minima and their order, and disturb only what they disagree on."""
     toolbox.register("fix", fixSet, phi=0.6, gamma=0.8)
     toolbox.register("refill", newPopul, redraw=redraw)
-    toolbox.register("select", selBestDistinct)
+    toolbox.register("select", selDistinctFitness)

@@ -1,0 +1,85 @@
+"""The insertion kernel beside a plain scalar one: ``python -m benchmarks.flowshop_kernel``.
+
+An insertion is the search for the best position of one job.
+"""
+
+import re
+import timeit
+
+import numba
+import numpy as np
+
+from benchmarks.common import collect, publish
+from deap_hybrid import problems
+from deap_hybrid.problems.kernels import flow_moves
+from deap_hybrid.problems.kernels.lanes import LANES
+
+
+@numba.njit
+def scalar_sweep(times, order, least):
+    """Taillard's heads and tails for one job after another."""
+    count, machines = times.shape
+    heads = np.zeros((count, machines), times.dtype)
+    tails = np.zeros((count, machines), times.dtype)
+    for source in range(count):
+        for position in range(count - 1):
+            job, end = order[position + (position >= source)], 0
+            for machine in range(machines):
+                end = max(end, heads[position, machine]) + times[job, machine]
+                heads[position + 1, machine] = end
+        for position in range(count - 2, -1, -1):
+            job, end = order[position + (position >= source)], 0
+            for machine in range(machines - 1, -1, -1):
+                end = max(end, tails[position + 1, machine]) + times[job, machine]
+                tails[position, machine] = end
+        for position in range(count):
+            end = makespan = 0
+            for machine in range(machines):
+                end = max(end, heads[position, machine]) + times[order[source], machine]
+                makespan = max(makespan, end + tails[position, machine])
+            least[source] = makespan if position == 0 else min(least[source], makespan)
+
+
+@numba.njit
+def lane_sweep(bench, order, least):
+    for first in range(0, len(order), LANES):
+        for lane in range(flow_moves.try_moves(bench, order, len(order), first)):
+            least[first + lane] = bench.makespans[0, lane]
+
+
+def per_second(sweep, data, order):
+    least = np.zeros(len(order))
+    sweep(data, order, least)
+    seconds = min(timeit.repeat(lambda: sweep(data, order, least), number=20, repeat=10)) / 20
+    return round(len(order) / seconds), least
+
+
+def maximum_instruction(bench, order):
+    """The vector instruction that the inner loop takes its maxima with, and its registers."""
+    scan = numba.njit(flow_moves._scan_targets.py_func)  # cached code cannot be inspected
+    scan(bench, order, len(order))
+    found = re.findall(r"\t(v?p?u?max\w*)\t.*?%?([xyz]mm|v)\d", scan.inspect_asm(scan.signatures[0]))
+    return " ".join(max(found, key=found.count)) if found else "none"
+
+
+def row(name, dtype):
+    times = problems.FlowShop.taillard(name).times
+    order = np.random.default_rng(0).permutation(len(times))
+    bench = flow_moves.bench_for(times.astype(dtype))
+    scalar, expected = per_second(scalar_sweep, times.astype(np.int32), order)
+    lanes, found = per_second(lane_sweep, bench, order)
+    assert np.array_equal(found, expected)
+    return {
+        "size": "{}x{}".format(*times.shape),
+        "type": dtype,
+        "scalar per second": scalar,
+        "lanes per second": lanes,
+        "ratio": round(lanes / scalar, 1),
+        "instruction": maximum_instruction(bench, order),
+    }
+
+
+if __name__ == "__main__":
+    cases = [(name, "uint16") for name in ("ta001", "ta051", "ta111", "ta081")]
+    cases += [("ta081", "uint32"), ("ta081", "float64")]
+    publish("flowshop_kernel", collect(row(*case) for case in cases), [])
