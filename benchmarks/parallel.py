@@ -2,15 +2,16 @@
 
 import sys
 import time
-from statistics import median
+from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.common import collect, publish, run_chosen
+from benchmarks.common import collect, confirmed, publish, run_chosen
 from deap_hybrid import problems, solve
 from deap_hybrid.algorithms.merge_drop import MergeDrop
 from deap_hybrid.engine import map_tasks, watched
 from deap_hybrid.parallel import courier, worker_map
+from examples import mixed_islands
 
 SERIAL_SECONDS = 30
 NAP_MILLISECONDS = (1, 3, 10, 30, 100, 300)
@@ -134,5 +135,18 @@ def dispatch():
     publish("parallel_dispatch", collect(map(dispatch_row, (8, 32, 64))), [])
 
 
+def mixed_row(islands):
+    results = [mixed_islands.solve_on(islands, seed) for seed in range(10)]
+    lengths = [confirmed(r.objective, mixed_islands.length(r.solution)) for r in results]
+    figures = {"mean length": mean(lengths), "shortest": min(lengths), "longest": max(lengths)}
+    return {"islands": ", ".join(islands)} | {key: round(x, 1) for key, x in figures.items()}
+
+
+def mixed():
+    """Three islands of one kind against one of each, with the same number of evaluations."""
+    moves = mixed_islands.MOVES
+    publish("parallel_mixed", collect(map(mixed_row, [*([m] * 3 for m in moves), moves])), [])
+
+
 if __name__ == "__main__":
-    run_chosen(speedup, startup, dispatch)
+    run_chosen(speedup, startup, dispatch, mixed)

@@ -8,7 +8,7 @@ from deap_hybrid import Alias, operators, problems, solve
 MOVES = ["swap", "insertion", "reversal"]
 
 random.seed(0)
-towns = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(20)]
+towns = [(random.uniform(0, 100), random.uniform(0, 100)) for _ in range(30)]
 distances = [[math.dist(here, there) for there in towns] for here in towns]
 
 
@@ -26,12 +26,11 @@ def searching_by(moves):
     return toolbox
 
 
-def shortest(islands, seed):
-    """Add workers=3 to give each island a process. The result stays the same."""
+def solve_on(islands, seed):
     toolboxes = [searching_by(moves) for moves in islands]
-    return solve(problem, toolbox=toolboxes, generations=4, seed=seed).objective
+    return solve(problem, toolbox=toolboxes, evaluations=100_000, seed=seed)
 
 
 if __name__ == "__main__":
-    for islands in (["swap"] * 3, MOVES):
-        print(f"{', '.join(islands)}: {shortest(islands, seed=1):.1f}")
+    result = solve_on(MOVES, seed=1)
+    print(f"A tour of length {result.objective:.1f}: {result.solution}")
