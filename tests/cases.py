@@ -78,6 +78,8 @@ OWN_OBJECTIVE = {
 }
 BUILT_IN = {
     "PMedian": _p_median,
+    "FlowShop": _flow_shop,
+    "WeightedTardiness": _tardiness,
     "ProductDesign": _product_design,
     "HubLocation": _hub_location,
 }

@@ -58,6 +58,8 @@ def map_tasks(toolbox: Toolbox, function: Callable[[Toolbox, T], R], items: Iter
     `toolbox` is the one that the loop gave to the step. In a worker `function` sees copies, so it
     must return all that it makes and change nothing else.
     """
+    if not hasattr(toolbox, "watched_by"):  # an alias was called outside any loop
+        return [function(toolbox, item) for item in items]
     monitor, island = toolbox.watched_by
     return run_tasks(monitor, [Task(function, island, item, draw_seed()) for item in items])
 
