@@ -13,7 +13,7 @@ import numpy as np
 from deap.base import Toolbox
 
 from deap_hybrid import stopping
-from deap_hybrid.core.checks import integer_genes, whole_number
+from deap_hybrid.core.checks import fits_in_memory, integer_genes, whole_number
 from deap_hybrid.core.errors import InfeasibleError, InputError, brief
 from deap_hybrid.core.individuals import Individual, like
 from deap_hybrid.engine.checkpoints import Checkpoint
@@ -22,6 +22,10 @@ from deap_hybrid.engine.progress import progress_line
 from deap_hybrid.parallel import worker_map
 from deap_hybrid.problems.base import Problem, checked_preset
 from deap_hybrid.result import Result
+
+MOST_ISLANDS = 10_000
+#: The least that a worker's Python takes.
+WORKER_BYTES = 40e6
 
 
 def solve(
@@ -67,6 +71,8 @@ def solve(
         )
     seed = None if seed is None else whole_number("seed", seed)
     workers = None if workers is None else whole_number("workers", workers, least=1)
+    if workers and hostfile is None:
+        fits_in_memory(f"{workers:,} workers", workers * WORKER_BYTES)
     toolboxes, presets = _toolboxes(problem, toolbox, preset, islands)
     starts = _starts(problem, initial)
     rules = _rules(target, time_limit, generations, evaluations, callback)
@@ -101,7 +107,7 @@ def _toolboxes(
     toolboxes = list(given) if isinstance(given, list | tuple) else [given]
     if not toolboxes or not all(isinstance(toolbox, Toolbox) for toolbox in toolboxes):
         raise InputError(f"toolbox must be a DEAP Toolbox or a list of them, not {brief(given)}.")
-    count = len(toolboxes) if islands is None else whole_number("islands", islands, least=1)
+    count = len(toolboxes) if islands is None else whole_number("islands", islands, 1, MOST_ISLANDS)
     if len(toolboxes) not in (1, count):
         raise InputError(f"There are {len(toolboxes)} toolboxes for {count} islands.")
     if not all(hasattr(toolbox, "population") for toolbox in toolboxes):

@@ -3,6 +3,7 @@ import random
 import signal
 import subprocess
 import sys
+import time
 import types
 
 import numpy as np
@@ -26,6 +27,15 @@ def counting(on_call=lambda count: None):
         return sum(items) + 100 * (len(items) - 3)
 
     return problems.Subset(cost, 30, 3), calls
+
+
+def let_each_take_ten_seconds(events, monkeypatch):
+    started = time.time()
+    clock = types.SimpleNamespace(
+        time=lambda: started + 10 * len(events), perf_counter=time.perf_counter
+    )
+    for module in (loop, monitor, deadline):
+        monkeypatch.setattr(module, "time", clock)
 
 
 @pytest.mark.parametrize("preset", ["tuned", "paper"])
@@ -80,12 +90,21 @@ def test_the_budget_of_evaluations_is_exact_and_the_logbook_adds_up():
 
 def test_the_time_limit_ends_a_run_within_a_generation(monkeypatch):
     problem, calls = counting()
-    started = loop.time.time()
-    clock = types.SimpleNamespace(time=lambda: started + 10 * len(calls), perf_counter=lambda: 0)
-    for module in (loop, monitor, deadline):
-        monkeypatch.setattr(module, "time", clock)
+    let_each_take_ten_seconds(calls, monkeypatch)
     result = solve(problem, seed=1, time_limit=495)
     assert (result.stopped_by, len(calls)) == ("time_limit", 50)
+
+
+def test_the_work_of_a_search_that_ran_until_the_time_was_up_is_kept(monkeypatch):
+    problem, searches = counting()[0], []
+    let_each_take_ten_seconds(searches, monkeypatch)
+    toolbox = problem.toolbox()
+    toolbox.register("population", lambda: [problem.individual([7, 8, 9])] * 2)
+    toolbox.register(
+        "improve", lambda start: searches.append(1) or (problem.individual([0, 1, 2]),)
+    )
+    result = solve(problem, toolbox=toolbox, time_limit=5)
+    assert (result.solution, result.evaluations) == ([0, 1, 2], 2)
 
 
 def test_a_target_ends_the_run_early():
@@ -157,7 +176,8 @@ def test_the_result_shows_what_each_alias_cost_and_achieved():
         ({"preset": "fast"}, "preset must be 'tuned' or 'paper', not 'fast'"),
         ({"seed": -1}, "seed must be a whole number of at least 0, not -1"),
         ({"workers": 0}, "workers must be a whole number of at least 1, not 0"),
-        ({"islands": 0}, "islands must be a whole number of at least 1, not 0"),
+        ({"islands": 0}, "islands must be a whole number from 1 to 10000, not 0"),
+        ({"workers": 10**9}, "1,000,000,000 workers would need"),
         ({"toolbox": "mine"}, "toolbox must be a DEAP Toolbox"),
         ({"toolbox": base.Toolbox()}, "no 'population'"),
         ({"initial": [0, 1]}, "initial .* has 2 genes, not 3"),

@@ -47,7 +47,7 @@ class _CompileNotice(event.Listener):
         module = compilation.data["dispatcher"].py_func.__module__ or ""
         if module.startswith("deap_hybrid.") and not self.said:
             self.said = True
-            logging.getLogger(__name__).warning("Compiling kernels; later runs start at once.")
+            logging.getLogger(__name__).warning("Compiling this problem's kernels, once only.")
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -246,14 +246,7 @@ class MetaLoop:
 
     def _resume(self, checkpoint: Checkpoint, saved: dict[str, Any]) -> None:
         self.run, self.salvaged = saved["run"], saved["best"]
-        # A function cannot be fingerprinted, but a changed one will hardly give the same value.
-        best = self.best_individual()
-        now = as_values(self.kit.toolboxes[0].evaluate(best), best)[0]
-        if not math.isclose(now, best.fitness.values[0], rel_tol=1e-9):
-            raise checkpoint.refusal(
-                f"belongs to another problem: its best solution had the objective "
-                f"{best.fitness.values[0]:.10g}, and now has {now:.10g}"
-            )
+        self._check_objective(checkpoint)
         if not hasattr(self.toolbox, "bound"):
             self.run = replace(self.run, proof=None)
         self.started -= saved["seconds"]
@@ -262,6 +255,18 @@ class MetaLoop:
         self.tally.add(Tally(evaluations, self.run.best, saved["costs"]))
         for row in saved["logbook"]:
             self.journal.add(row)
+
+    def _check_objective(self, checkpoint: Checkpoint) -> None:
+        """A function cannot be fingerprinted, but a changed one will hardly give the same value."""
+        best = self.best_individual()
+        values = (as_values(self.kit.toolboxes[0].evaluate(best), best)[0] for _ in range(3))
+        then, now = best.fitness.values[0], next(values)
+        # One whose value does not repeat, such as a simulation, gets the benefit of the doubt.
+        if not math.isclose(now, then, rel_tol=1e-9) and all(again == now for again in values):
+            raise checkpoint.refusal(
+                f"belongs to another problem: its best solution had the objective "
+                f"{then:.10g}, and now has {now:.10g}"
+            )
 
 
 def is_optimal(status: Status) -> bool:

@@ -52,6 +52,8 @@ class Monitor:
         self._frugal = kit.methods[0].frugal
         self._makers: dict[Genes, tuple[str, ...]] = {}
         self._nested_seconds = 0.0
+        #: Whether a kernel has just returned. Its work is evaluated even if the time is now up.
+        self._unrated = False
         self.toolboxes = [self._watched(island) for island in range(len(kit.toolboxes))]
 
     def close_lineage(self) -> None:
@@ -79,7 +81,9 @@ class Monitor:
 
     def _timed(self, cost: OperatorCost, alias: Function, /, *args: Any, **kwargs: Any) -> Any:
         # A run that has no solution yet goes on until it has one.
-        if time.time() >= self.allowance.deadline and self.tally.best:
+        is_evaluation = cost is self.tally.costs["evaluate"]
+        may_be_late, self._unrated = self._unrated and is_evaluation, False
+        if time.time() >= self.allowance.deadline and self.tally.best and not may_be_late:
             raise Halt("time_limit")
         outer, self._nested_seconds = self._nested_seconds, 0.0
         started = time.perf_counter()
@@ -89,6 +93,7 @@ class Monitor:
             seconds = time.perf_counter() - started
             cost.calls += 1
             cost.seconds += seconds - self._nested_seconds
+            self._unrated = not is_evaluation and not self._nested_seconds
             self._nested_seconds = outer + seconds
 
     def _evaluate(
