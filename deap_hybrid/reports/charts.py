@@ -36,7 +36,7 @@ def legend(axes: Axes, handles: Sequence[Any]) -> None:
         handles=handles,
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=min(len(handles), 5),
+        ncols=min(len(handles), 4),
         frameon=False,
         fontsize=FONT_SIZE,
     )

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from deap_hybrid.problems.product_design import ProductDesign  # noqa: F401
 
 MEANINGS = {"share": "buyers", "profit": "profit", "utility": "total_utility"}
+MOST_COLUMNS = 6
 
 
 class ProductView(View["ProductDesign"]):
     name = "product"
     main_table = "levels"
+    most_rows = 100
 
     def solution(self, result: Result) -> dict[str, Any]:
         attributes = list(map(str, self.problem.attribute_names))
@@ -63,11 +65,13 @@ class ProductView(View["ProductDesign"]):
         facts = {"Share": f"{details.share:.1%}: {number(sum(details.buyers))} of {everyone} buy"}
         if len(details.products) > 1:
             facts["By product"] = listed([f"{share:.1%}" for share in self._shares(result)])
+        if len(details.products) > MOST_COLUMNS:
+            facts["Below"] = f"the first {MOST_COLUMNS} of {len(details.products)} products"
         return facts
 
     def overview(self, result: Result) -> Table:
-        products = self._levels(result)
-        headings = ["level"] if len(products) == 1 else self._titles()
+        products = self._levels(result)[:MOST_COLUMNS]
+        headings = ["level"] if len(products) == 1 else self._titles()[:MOST_COLUMNS]
         columns = dict(zip(headings, products, strict=True))
         return {"attribute": self.problem.attribute_names, **columns}
 
@@ -92,7 +96,7 @@ class ProductView(View["ProductDesign"]):
         ]
 
     def _shares(self, result: Result) -> list[float]:
-        everyone = self.problem.weights.sum() or 1.0
+        everyone = self.problem.weights.sum()
         return [float(buyers / everyone) for buyers in result.details.buyers]
 
     def _genes_of(self, product: Any) -> list[int]:

@@ -9,7 +9,6 @@ from deap_hybrid.reports.wording import counted, number, percent, printable
 from deap_hybrid.result import Result
 
 WIDTH, NARROWEST = 100, 50
-MOST_ROWS = 20
 REASONS = {
     "optimal": "at a proved optimum",
     "time_limit": "at the time limit",
@@ -39,7 +38,7 @@ def summary(result: Result, width: int = WIDTH) -> str:
     width = max(width, NARROWEST)
     parts = [_laid_out({"label": list(facts), "fact": list(facts.values())}, width, headed=False)]
     if table := view.overview(result):
-        parts.append(_first_rows(table, width))
+        parts.append(_first_rows(table, view.most_rows, width))
     return "\n\n".join(parts)
 
 
@@ -64,13 +63,13 @@ def _bound(result: Result) -> str:
     return number(result.bound) + ("" if result.gap is None else f", gap {percent(result.gap)}")
 
 
-def _first_rows(table: Table, width: int) -> str:
+def _first_rows(table: Table, most: int, width: int) -> str:
     count = len(next(iter(table.values())))
     # A line that says how many rows are left out should save more than one or two.
-    if count <= MOST_ROWS + 5:
+    if count <= most + 5:
         return _laid_out(table, width)
-    first = {heading: cells[:MOST_ROWS] for heading, cells in table.items()}
-    return f"{_laid_out(first, width)}\n... and {count - MOST_ROWS} more rows"
+    first = {heading: cells[:most] for heading, cells in table.items()}
+    return f"{_laid_out(first, width)}\n... and {count - most} more rows"
 
 
 def _laid_out(table: Table, width: int, headed: bool = True) -> str:

@@ -44,6 +44,8 @@ class View(Generic[P]):
     name: ClassVar[str] = "custom"
     #: The table that a CSV file gets.
     main_table: ClassVar[str] = "solution"
+    #: How many rows of a long `overview` the summary shows.
+    most_rows: ClassVar[int] = 20
 
     def solution(self, result: Result) -> dict[str, Any]:
         """The solution under the input's names."""
@@ -66,7 +68,7 @@ class View(Generic[P]):
         return {"Solution": listed(result.solution)}
 
     def overview(self, result: Result) -> Table:
-        """The table in the summary, which may show only its first rows."""
+        """The table in the summary."""
         return {}
 
     def has_geography(self) -> bool:

@@ -64,7 +64,7 @@ def tardiness():
 
 def product():
     problem = problems.ProductDesign(
-        [[[3, 0], [0, 3], [0, 0]], [[0, 0, 2], [2, 0, 0], [0, 1, 0]]],
+        [[[3, 0], [0, 0, 2]], [[0, 3], [2, 0, 0]], [[0, 0], [0, 1, 0]]],
         [4, 4, 4],
         weights=[5, 3, 2],
         products=2,

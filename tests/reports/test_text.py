@@ -76,6 +76,12 @@ def test_a_large_solution_has_a_short_summary():
     assert text[-1] == "... and 180 more rows"
 
 
+def test_a_long_line_of_products_keeps_its_columns_readable():
+    text = lines(result_of(problems.ProductDesign.random(30, 2, 5, products=9), [1] * 270))
+    assert "Below the first 6 of 9 products" in text
+    assert text[-1] == "30 2 2 2 2 2 2"
+
+
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_narrow_summary_loses_nothing(kind):
     result = SAMPLES[kind]()
