@@ -44,7 +44,7 @@ def initRandomBits(
     whole_number("least", least, 0, whole_number("n", n, least=1))
     ones = random.randint(least, n if most is None else whole_number("most", most, least, n))
     chosen = {*fixed, *random.sample(free_positions(n, fixed), max(0, ones - len(fixed)))}
-    return container(int(position in chosen) for position in range(n))
+    return container([int(position in chosen) for position in range(n)])
 
 
 def mutExchangeBits(

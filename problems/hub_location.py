@@ -223,6 +223,8 @@ def _checked_candidates(candidates: Any, nodes: int) -> list[int]:
     if candidates is None:
         return list(range(nodes))
     listed = list(candidates) if np.iterable(candidates) else candidates
+    if np.asarray(listed).dtype == np.bool_:
+        raise InputError("candidates must list the numbers of nodes, not a true or false for each.")
     try:
         chosen: list[int] = checks.distinct_items(listed, nodes).tolist()
     except InputError as error:
