@@ -58,7 +58,7 @@ class FlowShopView(OrderView["FlowShop"]):
 
     def tables(self, result: Result) -> dict[str, Table]:
         machines, order = self.problem.machine_names, result.solution
-        starts, ends = result.details.starts, result.details.ends
+        starts, ends = np.array(result.details.starts), np.array(result.details.ends)
         operations = {
             "job": named(self.problem.job_names, np.repeat(order, len(machines))),
             "machine": machines * len(order),
@@ -84,7 +84,8 @@ class FlowShopView(OrderView["FlowShop"]):
 
         order, details = result.solution, result.details
         jobs, machines = named(self.problem.job_names, order), self.problem.machine_names
-        flow_shop_gantt(axes, jobs, machines, details.starts[order], details.ends[order])
+        starts, ends = np.array(details.starts)[order], np.array(details.ends)[order]
+        flow_shop_gantt(axes, jobs, machines, starts, ends)
 
 
 class TardinessView(OrderView["WeightedTardiness"]):
