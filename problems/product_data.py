@@ -1,6 +1,8 @@
 """Checking the data of a conjoint study, in the several forms in which users have them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,22 @@ from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.problems.choices import checked_levels, chosen_levels
 
 Names = list[str | int]
+
+
+def levels_by_attribute(frame: Any) -> dict[str, list[str]] | None:
+    """What a data frame's headings say, if all are ``attribute:level``, in runs by attribute."""
+    pairs = [
+        heading if isinstance(heading, tuple) else _split(str(heading))
+        for heading in getattr(frame, "columns", ())
+    ]
+    if not all(len(pair) == 2 for pair in pairs):
+        return None
+    runs = [(name, [level for _, level in run]) for name, run in groupby(pairs, itemgetter(0))]
+    return dict(runs) if len(dict(runs)) == len(runs) else None
+
+
+def _split(heading: str) -> list[str]:
+    return heading.split(":", 1) if ":" in heading else heading.rsplit("_", 1)
 
 
 def checked_partworths(partworths: Any, levels: Any) -> tuple[Floats, list[int]]:
@@ -23,7 +41,8 @@ def checked_partworths(partworths: Any, levels: Any) -> tuple[Floats, list[int]]
     if levels is None:
         raise InputError(
             f"partworths is a table of {table.shape[1]} columns, so levels must say how many of "
-            "them belong to each attribute, such as levels=[3, 2, 4]."
+            "them belong to each attribute, such as levels=[3, 2, 4]. A data frame can do without "
+            "if it has only columns named attribute:level, attribute after attribute."
         )
     counts = checked_levels(levels)
     if sum(counts) != table.shape[1]:

@@ -50,6 +50,7 @@ class ProductDesign(Problem):
 
     :param partworths: Indexed by respondent, attribute and level; or, with `levels`, a table with
         a row for each respondent and a column for each level, attribute after attribute.
+        A data frame needs no `levels` if its columns are named ``attribute:level``.
     :param status_quo: Each respondent's utility of not buying, or a row of levels for each: the
         product that they have now.
     :param levels: The number of levels of each attribute.
@@ -71,7 +72,12 @@ class ProductDesign(Problem):
         margins: Any = None,
         attribute_names: Sequence[Any] | None = None,
         level_names: Sequence[Sequence[Any]] | None = None,
+        respondent_names: Sequence[Any] | None = None,
     ) -> None:
+        if levels is None and (headings := product_data.levels_by_attribute(partworths)):
+            levels = list(map(len, headings.values()))
+            attribute_names = list(headings) if attribute_names is None else attribute_names
+            level_names = list(headings.values()) if level_names is None else level_names
         self.partworths, self.levels = product_data.checked_partworths(partworths, levels)
         count = len(self.partworths)
         self.status_quo = product_data.checked_status_quo(status_quo, self.partworths, self.levels)
@@ -82,6 +88,11 @@ class ProductDesign(Problem):
         if not self.weights.any():
             raise InputError("All weights are 0, so no respondent counts.")
         self.products = checks.whole_number("products", products, least=1)
+        size = 8 * self.products * sum(self.partworths.shape)
+        checks.fits_in_memory(f"A line of {self.products:,} products", size)
+        self.respondent_names = checks.labels(
+            "respondent_names", respondent_names, count, "respondents"
+        )
         self.attribute_names = checks.labels(
             "attribute_names", attribute_names, len(self.levels), "attributes"
         )

@@ -69,8 +69,8 @@ class ProductOperators:
         line, steps = self.line(individual), whole_number("steps", steps)
         is_free = ~np.isin(np.arange(line.size), list(fixed)).reshape(line.shape)
         tabu_until = np.zeros((self.products, len(self.market.margins)), np.int64)
-        record, width = np.array([-np.inf]), random.uniform(*WIDTHS)
-        walk = Walk(line, is_free, tabu_until, line.copy(), record, width)
+        record = np.array([line_earnings(self.market, line) - self.market.base])
+        walk = Walk(line, is_free, tabu_until, line.copy(), record, random.uniform(*WIDTHS))
         stride = max(1, WORK_PER_CALL // self.step_work)
         for first in range(0, steps, stride):
             if out_of_time():

@@ -55,7 +55,6 @@ class NestedPartitions(Method[Nesting]):
         "prune": Returns.OTHER,
         "sample": Returns.MANY,
         "surround": Returns.MANY,
-        "enter": Returns.ONE,
         "search": Returns.OTHER,
         "select": Returns.CHOSEN,
         "mate": Returns.PAIR,
@@ -65,7 +64,6 @@ class NestedPartitions(Method[Nesting]):
     }
     defaults = {
         "prune": None,
-        "enter": None,
         "search": searchByGA,
         "select": tools.selBest,
         "mate": cxOneGeneFixed,
@@ -96,8 +94,6 @@ class NestedPartitions(Method[Nesting]):
             is_escape = bool(region.excluded) and not parts
             known = guests + state.founders if is_escape else guests
             inside = [member for member in known if member in region]
-            if hasattr(toolbox, "enter") and not region.excluded and best not in region:
-                inside += toolbox.enter(like(best, best), region)
             visits.append(Visit(region, inside, self.persistence if is_escape else 1))
         winners = map_tasks(toolbox, fittest_of, visits)
 

@@ -39,7 +39,7 @@ class Walk(NamedTuple):
     #: By level: the step from which it may be taken again.
     tabu_until: Ints
     best: Ints
-    #: In its one cell, what `best` earns.
+    #: In its one cell, what `best` earns above the market's base.
     record: Floats
     #: The range of surplus, in scaled units, over which the credit goes from 0 to 1.
     width: float
