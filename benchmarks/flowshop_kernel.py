@@ -58,7 +58,9 @@ def maximum_instruction(bench, order):
     """The vector instruction that the inner loop takes its maxima with, and its registers."""
     scan = numba.njit(flow_moves._scan_targets.py_func)  # cached code cannot be inspected
     scan(bench, order, len(order))
-    found = re.findall(r"\t(v?p?u?max\w*)\t.*?%?([xyz]mm|v)\d", scan.inspect_asm(scan.signatures[0]))
+    found = re.findall(
+        r"\t(v?p?u?max\w*)\t.*?%?([xyz]mm|v)\d", scan.inspect_asm(scan.signatures[0])
+    )
     return " ".join(max(found, key=found.count)) if found else "none"
 
 

@@ -16,10 +16,10 @@ from deap_hybrid.problems.flow_beam import Finding, beam_search, node_work, simp
 from deap_hybrid.problems.kernels import flow_search
 from deap_hybrid.problems.kernels.flow_moves import Times, bench_for, completion_times
 
-#: Cells that a kernel visits between two looks at the clock: some tens of milliseconds.
-WORK_PER_CALL = 10_000_000
+#: Cells times their size in bytes between two looks at the clock: some tens of milliseconds.
+BYTES_PER_CALL = 20_000_000
 #: The width of the first beams. It doubles every second round.
-FIRST_WIDTH = 4
+FIRST_WIDTH = 8
 #: Each round has one beam for each of these spans, which draws its weight of idle time from it.
 #: Shops with one clear bottleneck want a low weight, and evenly loaded ones a high weight.
 IDLE_WEIGHTS = ((0.12, 0.3), (0.3, 0.6))
@@ -49,7 +49,9 @@ class FlowOperators:
         self.narrow, self.unit = narrowed(times)
         self.simple_bound = simple_bound(times)
         jobs, machines = times.shape
-        self.work = min(100 * jobs * jobs * machines, WORK_PER_CALL)
+        self.most_work = BYTES_PER_CALL / self.narrow.itemsize
+        #: The work of one stint of iterated greedy.
+        self.stint = min(100.0 * jobs * jobs * machines, self.most_work)
 
     def checked(self, individual: Individual) -> Ints:
         return distinct_items(individual, len(self.times), len(self.times))
@@ -64,13 +66,13 @@ class FlowOperators:
         """
         lengths = self.times.sum(axis=1) * [1 + noise * random.random() for _ in self.times]
         order = np.argsort(-lengths, kind="stable")
-        flow_search.insert_jobs(bench_for(self.narrow), order, 0, float(WORK_PER_CALL / 2))
+        flow_search.insert_jobs(bench_for(self.narrow), order, 0, self.most_work / 2)
         return order
 
     def descend(self, individual: Individual) -> tuple[Individual]:
         """Make the best of all insertions until none gains."""
         order, makespan = self.checked(individual), math.inf
-        while not flow_search.descend_steeply(bench_for(self.narrow), order, float(WORK_PER_CALL)):
+        while not flow_search.descend_steeply(bench_for(self.narrow), order, self.most_work):
             before, makespan = makespan, self.makespan(order)
             if makespan >= before or out_of_time():
                 break
@@ -92,9 +94,7 @@ class FlowOperators:
             if out_of_time():
                 break
             bench = bench_for(self.narrow)
-            flow_search.iterate_greedily(
-                bench, orders, removals, heat, float(self.work), draw_seed()
-            )
+            flow_search.iterate_greedily(bench, orders, removals, heat, self.stint, draw_seed())
             orders[1:] = orders[0]
         assign(individual, orders[0])
         return (individual,)
@@ -126,11 +126,11 @@ class FlowOperators:
     def _beam_allowance(self) -> float:
         """The beams' work per generation. They pay most where jobs far outnumber machines."""
         jobs, machines = self.times.shape
-        return self.work * min(max((0.6 * jobs / machines) ** 2, 1), 20)
+        return self.stint * min(max((0.6 * jobs / machines) ** 2, 1), 20)
 
     def _width(self, rounds: int) -> int:
         """It stops growing where one level would take too long."""
-        most = max(1, WORK_PER_CALL // node_work(*self.times.shape))
+        most = max(1, int(self.most_work / node_work(*self.times.shape)))
         return min(round(FIRST_WIDTH * 2 ** (min(rounds, 64) / 2)), most)
 
 

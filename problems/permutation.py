@@ -19,7 +19,7 @@ from deap_hybrid.stopping import Stagnation
 #: The paper gives no size.
 PAPER_POPULATION = 10
 TUNED_POPULATION = 4
-KICKS = 10
+MOST_KICKS = 10
 
 PAPER_PLAN = Plan(FixSet(), Stagnation(PATIENCE))
 
@@ -58,7 +58,8 @@ class Permutation(OwnObjective):
             "population", random_orders, self.individual, self.n, size=TUNED_POPULATION
         )
         register_elitist(toolbox, redraw=3)
-        toolbox.register("improve", descents.improveByFirstMoves, **search, kicks=KICKS)
+        kicks = min(self.n // 3, MOST_KICKS)
+        toolbox.register("improve", descents.improveByFirstMoves, **search, kicks=kicks)
 
     def _plan(self, preset: str) -> Plan:
         if preset == "paper":

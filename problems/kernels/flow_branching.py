@@ -27,6 +27,9 @@ from deap_hybrid.problems.kernels.lanes import (
     where,
 )
 
+#: Ranks that differ by less than their range over 2 to this power count as ties.
+BISECTIONS = 14
+
 
 class Level(NamedTuple):
     #: By node, side and machine: when the placed jobs are through, and the idle time until then.
@@ -154,19 +157,31 @@ def _rank_children(
     return share * spread(np.float32(guide.weight)) - spread(np.float32(machines)) / tightness
 
 
-@kernel
+@borrowing_kernel
 def _keep_best(ranks: NDArray[np.float32], children: Ints, width: int) -> tuple[int, np.float32]:
-    """Move the `width` best to the front of both arrays. Returns their number and worst rank."""
-    cutoff = np.partition(ranks, width - 1)[width - 1]
-    ties, count = width, 0
+    """Move the `width` best to the front of both arrays. Returns their number and worst rank.
+
+    It bisects on the rank, since ``np.partition`` would double the time to compile the flow shop.
+    """
+    low = high = ranks[0]
     for rank in ranks:
-        ties -= rank < cutoff
+        low, high = min(low, rank), max(high, rank)
+    room = width
+    for _ in range(BISECTIONS):
+        middle, below = (low + high) * np.float32(0.5), 0
+        for place in range(len(ranks)):
+            below += ranks[place] < middle
+        if below <= width:
+            low, room = middle, width - below
+        else:
+            high = middle
+    count = 0
     for place, rank in enumerate(ranks):
-        if rank < cutoff or (rank == cutoff and ties > 0):
-            ties -= rank == cutoff
+        if rank < low or (rank <= high and room > 0):
+            room -= rank >= low
             ranks[count], children[count] = rank, children[place]
             count += 1
-    return count, cutoff
+    return count, high
 
 
 @kernel
@@ -177,8 +192,8 @@ def grow(table: Times, level: Level, children: Ints) -> Level:
     idle = np.empty((len(children), 2, machines), table.dtype)
     placed = np.empty((len(children), columns), np.uint8)
     for node, child in enumerate(children):
-        branch, column = divmod(child, columns)
-        parent, side = divmod(branch, 2)
+        choice, column = divmod(child, columns)
+        parent, side = divmod(choice, 2)
         for first in range(0, columns, LANES):
             store(placed, node, first, load(level.placed, parent, first))
         placed[node, column] = 1
