@@ -1,6 +1,6 @@
 """Five hybrid metaheuristics as DEAP toolbox operators, driven by one meta-loop."""
 
-from deap_hybrid import algorithms, operators, problems, stopping
+from deap_hybrid import algorithms, formats, operators, problems, reports, stopping
 from deap_hybrid.core.aliases import Alias
 from deap_hybrid.core.errors import InfeasibleError, InputError, WorkerError
 from deap_hybrid.engine import Proof
@@ -17,8 +17,10 @@ __all__ = [
     "Result",
     "WorkerError",
     "algorithms",
+    "formats",
     "operators",
     "problems",
+    "reports",
     "solve",
     "stopping",
 ]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from deap_hybrid import InputError, solve
+from deap_hybrid import InputError, algorithms, solve
 from deap_hybrid.parallel import courier
 from tests.cases import CASES, case, repeatable
 
@@ -101,3 +101,12 @@ def test_an_invalid_individual_is_blamed_on_its_alias(name, preset):
         toolbox.register(alias, partial(spoiling, getattr(toolbox, alias)))
         with pytest.raises(InputError, match=f"'{alias}' returned an invalid individual: .*-1000"):
             solve(problem, toolbox=toolbox, seed=1, generations=MOST_GENERATIONS)
+
+
+def test_the_toolbox_also_runs_in_its_own_loop(name, preset):
+    problem = case(name)
+    loop = getattr(algorithms, f"ea{type(problem._plan(preset).method).__name__}")
+    toolbox = problem.toolbox(preset)
+    population, logbook = loop(toolbox.population(), toolbox, ngen=2)
+    best = max(population, key=lambda member: member.fitness)
+    assert problem.evaluate(best) == (logbook[-1]["best"],)
