@@ -1,11 +1,9 @@
 """Five hybrid metaheuristics as DEAP toolbox operators, driven by one meta-loop."""
 
-from deap_hybrid import algorithms, formats, operators, problems, reports, stopping
-from deap_hybrid.core.aliases import Alias
+from typing import TYPE_CHECKING
+
 from deap_hybrid.core.errors import InfeasibleError, InputError, WorkerError
-from deap_hybrid.engine import Proof
-from deap_hybrid.result import Result
-from deap_hybrid.solving import solve
+from deap_hybrid.core.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -24,3 +22,18 @@ __all__ = [
     "solve",
     "stopping",
 ]
+
+if TYPE_CHECKING:
+    from deap_hybrid import algorithms, formats, operators, problems, reports, stopping
+    from deap_hybrid.core.aliases import Alias
+    from deap_hybrid.engine import Proof
+    from deap_hybrid.result import Result
+    from deap_hybrid.solving import solve
+else:
+    # The command's help should not wait for NumPy and DEAP.
+    _HOMES = {"Alias": "core.aliases", "Proof": "engine", "Result": "result", "solve": "solving"}
+    __getattr__ = lazy_names(__name__, {name: _HOMES.get(name, name) for name in __all__})
+
+
+def __dir__() -> list[str]:
+    return __all__
