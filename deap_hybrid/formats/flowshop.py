@@ -26,7 +26,7 @@ logger = logging.getLogger(__name__)
 ROLES = (roles.NAME, roles.JOB, roles.MACHINE, roles.DURATION)
 ROWS = ("jobs", "machines")
 
-_NO_MACHINE = roles.Role("no machine", "due duedate deadline weight priority quantity")
+_NO_MACHINE = roles.Role("aside", "due duedate deadline weight priority quantity")
 _NUMBERED_MACHINE = re.compile(r"(?:m|machine|stage|station)[\W_]*(\d{1,6})", re.I)
 
 
@@ -79,9 +79,7 @@ def _read_table(table: Table, rows: str | None) -> Matrix:
         matrix = read_pairs(table, pair, roles.DURATION)
         matrix.refuse_gaps("has no time on", "A machine that a job skips needs a row with 0.")
     else:
-        aside = (at for at in table.columns if _NO_MACHINE.is_header(table.header[at]))
-        table.used.update(dict.fromkeys(aside, _NO_MACHINE.name))
-        matrix = read_matrix(table)
+        matrix = read_matrix(table, ignore=table.matches(_NO_MACHINE, loosely=False))
         is_by_machine = roles.MACHINE.is_header(table.header[0]) or _numbers(matrix.rows)
         if rows == "machines" or (rows is None and is_by_machine):
             matrix = matrix.transposed()

@@ -79,7 +79,8 @@ def read_hub(
         data.distances,
         p=p,
         fixed_costs=costs,
-        candidates=sorted(nodes.names.indices(candidates, "--candidate")) or data.candidates,
+        candidates=sorted(replace(nodes.names, kind="nodes").indices(candidates, "--candidate"))
+        or data.candidates,
         radius=radius,
         factors=data.factors if factors is None else factors,
         discounts=discounts,

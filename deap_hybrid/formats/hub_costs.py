@@ -48,4 +48,4 @@ def _read_costs(table: Table, nodes: Names) -> Floats:
         table.used[column] = FIXED_COST.name
         costs, names = table.numbers(column), row_names(table, [1 - column] if last == 1 else None)
     table.report(f"fixed costs of {names.count:,} nodes")
-    return costs[join(nodes, names)]
+    return np.take(costs, join(nodes, names))

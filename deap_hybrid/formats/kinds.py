@@ -5,6 +5,7 @@ from pathlib import Path
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats import roles, schedules
 from deap_hybrid.formats.networks import PAIRS_CAPTION
+from deap_hybrid.formats.numerals import plain_number
 from deap_hybrid.formats.stream import leading_numbers
 from deap_hybrid.formats.tables import Table
 from deap_hybrid.formats.tsplib import KEYWORD
@@ -26,7 +27,7 @@ def _other_kind(source: str, problem: str, what: str, owner: str) -> InputError:
 
 def _layout(text: str) -> tuple[str, str] | None:
     if counts := leading_numbers(text):
-        return _numbers_layout(text, counts[0])
+        return _numbers_layout(text, counts)
     if KEYWORD.search(text):
         return "a TSPLIB file", "pmedian"
     if schedules.TAILLARD_CAPTION.search(text) or schedules.has_named_instances(text):
@@ -34,20 +35,20 @@ def _layout(text: str) -> tuple[str, str] | None:
     return ("hub data", "hub") if PAIRS_CAPTION.match(text) else None
 
 
-def _numbers_layout(text: str, first_line: int) -> tuple[str, str] | None:
-    """Only where the sizes that a file starts with agree with its length."""
+def _numbers_layout(text: str, counts: list[int]) -> tuple[str, str] | None:
+    """Only where the sizes that a file starts with agree with the rest of it."""
     total = sum(len(line.split()) for line in text.split("\n"))
-    sizes = [int(word) for word in text[:200].split()[:2] if word.isdecimal()]
-    n, m = (*sizes, 0, 0)[:2]
-    if total < 30:  # so few may agree by chance
+    start = [plain_number(word) for word in text.split(maxsplit=30)[:30]]
+    if total < 20:  # so few may agree by chance
         return None
-    if first_line == 1 and total - 1 - n * n in (n * n, 2 * n + 4, 4 * n + 4):
+    n, m = start[:2]
+    if counts[0] == 1 and total - 1 - n * n in (n * n, 2 * n + 4, 4 * n + 4):
         return "AP or CAB hub data", "hub"
-    if first_line == 2 and total - 2 in (n * m, 2 * n * m) and m > 2:
+    if counts[0] == 2 and counts != [2, 2] and total - 2 in (n * m, 2 * n * m):
         return "a flow shop instance", "flowshop"
-    if first_line == 3 and total == 3 + 3 * m and m >= n - 1 > 0:
+    if counts[0] == 3 and total == 3 + 3 * m and max(start[3::3] + start[4::3]) <= n:
         return "an OR-Library p-median graph", "pmedian"
-    if first_line == 20 and total in (15_000, 18_750, 37_500):
+    if counts[0] == 20 and total / (3 * schedules.WT_INSTANCES) in (40, 50, 100):
         return "an OR-Library file of weighted tardiness instances", "tardiness"
     return None
 
@@ -67,8 +68,8 @@ def _table_kind(table: Table) -> tuple[str, ...] | None:
         return "a table of part-worths", "product"
     if has(roles.LATITUDE, roles.LONGITUDE) or (is_plane and not has(roles.JOB)):
         return "a table of places", "pmedian", "hub"
-    if has(roles.JOB) and not has(roles.DUE):
-        return ("a table of jobs by machines", "flowshop") + ("tardiness",) * has(roles.DURATION)
-    return (
-        ("a table of distances or flows", "pmedian", "hub") if has(roles.FROM, roles.TO) else None
-    )
+    if has(roles.JOB) and not has(roles.DUE) and not has(roles.DURATION):
+        return "a table of jobs by machines", "flowshop"
+    if has(roles.FROM, roles.TO):
+        return "a table of distances or flows", "pmedian", "hub"
+    return None

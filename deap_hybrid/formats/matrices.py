@@ -1,5 +1,6 @@
 """A table of numbers between things, such as distances: labelled on either side, or bare."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -44,11 +45,12 @@ class Matrix:
             raise InputError(f"{self.rows.file}: {start} {lack} {end}. {advice}")
 
 
-def read_matrix(table: Table, limit: float = LARGEST) -> Matrix:
+def read_matrix(table: Table, limit: float = LARGEST, ignore: Collection[int] = ()) -> Matrix:
     """All columns that are neither labels nor in use already."""
     table.first = int(_has_header(table))
     labels = _label_columns(table)
-    columns = [at for at in table.columns if at not in labels and at not in table.used]
+    taken = {*labels, *table.used, *ignore}
+    columns = [at for at in table.columns if at not in taken]
     if not columns:
         raise InputError(f"{table.source} has no column of numbers, only {table.headers()}.")
     rows = row_names(table, labels)

@@ -103,7 +103,7 @@ def distinct(names: Sequence[str], place: Callable[[int], str], advice: str = ""
 def locate(wanted: Names, offered: Names) -> Ints:
     """For each wanted name its index among those offered, or -1, by the keys that fit best."""
     best = np.full(wanted.count, -1)
-    for fold, mine, theirs in product((str, _folded), _keys(wanted), _keys(offered)):
+    for fold, mine, theirs in product((_as_given, _folded), _keys(wanted), _keys(offered)):
         index = {fold(name): at for at, name in enumerate(theirs)}
         if len(index) == offered.count and len(set(map(fold, mine))) == wanted.count:
             found = np.array([index.get(fold(name), -1) for name in mine])
@@ -157,6 +157,10 @@ def _refuse_strays(names: Names, strays: Ints, others: Names) -> None:
 
 def _keys(names: Names) -> Sequence[Sequence[str]]:
     return names.keys or [[str(number) for number in range(1, names.count + 1)]]
+
+
+def _as_given(name: str) -> str:
+    return name
 
 
 def _folded(name: str) -> str:

@@ -80,6 +80,7 @@ def _read_cab(stream: Stream, n: int) -> HubData:
     flows = stream.take(f"the flows between {n:,} nodes", n, n)
     distances = stream.take(f"the distances between {n:,} nodes", n, n)
     stream.finish("the distances")
+    logger.info("%s: CAB layout; flows and distances are in the file's own units.", stream.path)
     return HubData(_nodes(stream, n), flows, distances)
 
 

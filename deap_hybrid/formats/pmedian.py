@@ -73,7 +73,7 @@ def _problem(data: _Data, p: int, keep: Iterable[str | int]) -> "PMedian":
     from deap_hybrid.problems.p_median import PMedian
 
     clients, sites = data.clients, data.sites or data.clients
-    kept = sites.names.indices(keep, "--keep")
+    kept = replace(sites.names, kind="sites").indices(keep, "--keep")
     names: dict[str, Any] = {"client_names": clients.names.shown, "site_names": sites.names.shown}
     if data.distances is None:
         assert clients.points is not None

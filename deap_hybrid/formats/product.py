@@ -122,7 +122,7 @@ def _read_margins(table: Table, attributes: Sequence[Attribute]) -> list[Floats]
     unlisted = [
         each.label(level)
         for each, listed in zip(attributes, margins, strict=True)
-        for level in np.flatnonzero(np.isnan(listed))
+        for level in np.flatnonzero(np.isnan(listed)).tolist()
     ]
     if unlisted:
         logger.warning("%s: no margin, so 0, for %s.", table.source, listing(unlisted))

@@ -174,9 +174,13 @@ class Table:
         if self._titles:
             titles = listing(map(brief, self._titles), most=3)
             logger.info("%s: skipped above row %d: %s.", self.source, self._row_numbers[0], titles)
-        used = [f"{role} = {self.title(at)}" for at, role in self.used.items() if role]
+        used = [
+            self.title(at) + ("" if squeezed(self.title(at)) == squeezed(role) else f" as {role}")
+            for at, role in sorted(self.used.items())
+            if role and self.first
+        ]
         ignored = [cell for at, cell in enumerate(self.header) if cell and at not in self.used]
-        parts = [what, listing(used, most=12) if self.first else ""]
+        parts = [what, f"used: {listing(used, most=12)}" if used else ""]
         parts.append(f"ignored: {listing(ignored, most=20)}" if ignored and self.first else "")
         logger.info("%s: %s.", self.source, "; ".join(filter(None, parts)))
 

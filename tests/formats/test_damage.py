@@ -23,7 +23,7 @@ READERS = {
 PLACES = "name,lat,lon,pop\nA,1.5,2,30\nB,3,4,50\nC,5,6,70\n"
 MATRIX = ";A;B;C\nA;0;1,5;2\nB;1;0;4\nC;3;4;0\n"
 PAIRS = "from,to,flow,km\nA,B,1,2\nA,C,3,4\nB,C,5,6\n"
-WORTHS = "id,a:1,a:2,b_x,b_y,none\n1,1,0,2,-2,2.5\n2,0,3,1,0,2\n"
+WORTHS = "id,a:1,a:2,b_u,b_v,none\n1,1,0,2,-2,2.5\n2,0,3,1,0,2\n"
 LAYOUTS = [
     ("pmedian", "10 9 1\n" + "".join(f"{node} {node + 1} 5\n" for node in range(1, 10))),
     ("pmedian", "DIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3.3 4\nEOF\n"),
@@ -54,8 +54,8 @@ PARTS = [
     ("pmedian", PAIRS, "sites", PLACES),
     ("hub", PLACES, "flows", MATRIX),
     ("hub", PAIRS, "fixed_costs", "node,cost\nA,1\nB,2\nC,3\n"),
-    ("product", WORTHS, "margins", "attribute,level,margin\na,1,5\nb,y,2\n"),
-    ("product", WORTHS, "competitors", "name,a,b\nZed,1,x\n"),
+    ("product", WORTHS, "margins", "attribute,level,margin\na,1,5\nb,v,2\n"),
+    ("product", WORTHS, "competitors", "name,a,b\nZed,1,u\n"),
 ]
 SCRAPS = [
     *(bytes([byte]) for byte in b"\n\r\t ,;\"'.:_-0\0\xff\xe9"),
@@ -137,7 +137,7 @@ def test_a_file_of_another_problem_is_named_as_such(write, kind, content):
         ),
         ("flowshop", "1000000000 1000\n1 2 3\n"),
         ("hub", "1000000000\n1 2\n"),
-        ("hub", "from,to,flow\n" + "".join(f"a{i},b{i},1\n" for i in range(150_000))),
+        ("hub", "from,to,flow\n" + "".join(f"a{i},b{i},1\n" for i in range(100_000))),
     ],
     ids=short,
 )

@@ -86,7 +86,7 @@ def test_notes_tell_what_was_used_and_left_out(write, notes):
     read_pmedian(write("Our shops\nid,city,x,y,visits\n1,Ulm,0,0,5\n2,Ulm,1,1,6\n"), 1)
     assert notes.messages == [
         "in.csv: skipped above row 2: 'Our shops'.",
-        "in.csv: 2 clients, each of weight 1; x = x, y = y, name = id; ignored: city, visits.",
+        "in.csv: 2 clients, each of weight 1; used: id as name, x, y; ignored: city, visits.",
         "The metric is euclidean: straight lines.",
     ]
 
