@@ -2,14 +2,16 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_hybrid import formats
+import deap_hybrid
 from deap_hybrid.command.inputs import file_option, input_argument, metric_option, table_options
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.problems.base import Problem
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
 
 
 def _factors(text: str) -> list[float]:
@@ -55,7 +57,7 @@ def _discounts(text: str) -> list[tuple[float, float]]:
     "name, latitude, longitude, x, y, fixed_cost, candidate, from, to, flow, distance",
     "flows, distances, fixed-costs",
 )
-def command(fixed_costs: Path | None, **arguments: Any) -> Problem:
+def command(fixed_costs: Path | None, **arguments: Any) -> "Problem":
     """Choose hubs to carry all flows at least cost.
 
     INPUT is a table (CSV, TSV or xlsx) of nodes or of flows, a workbook with sheets for both, or
@@ -68,4 +70,4 @@ def command(fixed_costs: Path | None, **arguments: Any) -> Problem:
     if fixed_costs and not fixed_costs.exists():
         with suppress(ValueError):
             arguments["fixed_costs"] = float(str(fixed_costs))
-    return formats.read_hub(**{"fixed_costs": fixed_costs, **arguments})
+    return deap_hybrid.formats.read_hub(**{"fixed_costs": fixed_costs, **arguments})

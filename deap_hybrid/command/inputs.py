@@ -6,14 +6,13 @@ from typing import Any, TypeVar
 import click
 
 from deap_hybrid.command.running import FILE
-from deap_hybrid.formats.places import METRICS
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 input_argument = click.argument("path", metavar="INPUT", type=FILE)
 metric_option = click.option(
     "--metric",
-    type=click.Choice(list(METRICS)),
+    type=click.Choice(["euclidean", "euclidean-floor", "manhattan", "haversine"]),
     help="By default haversine for latitude and longitude, else euclidean.",
 )
 

@@ -1,13 +1,15 @@
 """``deap-hybrid solve pmedian``."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_hybrid import formats
+import deap_hybrid
 from deap_hybrid.command.inputs import file_option, input_argument, metric_option, table_options
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.problems.base import Problem
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
 
 
 @problem_command("pmedian")
@@ -18,7 +20,7 @@ from deap_hybrid.problems.base import Problem
 @file_option("--distances", "A matrix of clients by sites, or from-to-distance rows.")
 @click.option("--keep", metavar="NAME", multiple=True, help="A site that must stay open.")
 @table_options("name, latitude, longitude, x, y, weight, from, to, distance", "sites, distances")
-def command(**arguments: Any) -> Problem:
+def command(**arguments: Any) -> "Problem":
     """Open p sites as near as can be to the clients.
 
     INPUT is a table (CSV, TSV or xlsx) of places or of distances, an OR-Library graph or a
@@ -28,4 +30,4 @@ def command(**arguments: Any) -> Problem:
     Example:
       deap-hybrid solve pmedian examples/places.csv -p 5
     """
-    return formats.read_pmedian(**arguments)
+    return deap_hybrid.formats.read_pmedian(**arguments)

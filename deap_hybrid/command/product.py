@@ -1,13 +1,15 @@
 """``deap-hybrid solve product``."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_hybrid import formats
+import deap_hybrid
 from deap_hybrid.command.inputs import file_option, input_argument, table_options
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.problems.base import Problem
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
 
 
 @problem_command("product")
@@ -22,7 +24,7 @@ from deap_hybrid.problems.base import Problem
 @file_option("--margins", "A table of attribute, level and margin.")
 @file_option("--competitors", "A table with a row of levels for each competing product.")
 @table_options("name, status_quo, weight, attribute, level, margin", "margins, competitors")
-def command(**arguments: Any) -> Problem:
+def command(**arguments: Any) -> "Problem":
     """Design the products that win most buyers.
 
     INPUT is a table (CSV, TSV or xlsx) of part-worths: a row for each respondent, columns headed
@@ -34,4 +36,4 @@ def command(**arguments: Any) -> Problem:
       deap-hybrid solve product examples/bikes.csv --objective profit \\
         --margins examples/bike_margins.csv
     """
-    return formats.read_product(**arguments)
+    return deap_hybrid.formats.read_product(**arguments)

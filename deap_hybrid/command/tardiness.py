@@ -1,13 +1,15 @@
 """``deap-hybrid solve tardiness``."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_hybrid import formats
+import deap_hybrid
 from deap_hybrid.command.inputs import input_argument, table_options
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.problems.base import Problem
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
 
 
 @problem_command("tardiness")
@@ -15,7 +17,7 @@ from deap_hybrid.problems.base import Problem
 @click.option("--instance", type=int, metavar="K", help="Which one of the file, from 1.")
 @click.option("--jobs", type=int, metavar="N", help="The jobs in each instance of a wt file.")
 @table_options("name, duration, weight, due")
-def command(**arguments: Any) -> Problem:
+def command(**arguments: Any) -> "Problem":
     """Order jobs for the least weighted tardiness.
 
     INPUT is a table (CSV, TSV or xlsx) with the columns job, duration, weight and due, or one of
@@ -25,4 +27,4 @@ def command(**arguments: Any) -> Problem:
     Example:
       deap-hybrid solve tardiness examples/orders.csv
     """
-    return formats.read_tardiness(**arguments)
+    return deap_hybrid.formats.read_tardiness(**arguments)

@@ -73,14 +73,14 @@ def read_hub(
             f"{path} gives neither the number of hubs nor what they cost. Set -p or --fixed-costs."
         )
     nodes = data.nodes
+    chosen = replace(nodes.names, kind="nodes").indices(candidates, "--candidate")
     assert data.flows is not None and data.distances is not None
     return HubLocation(
         data.flows,
         data.distances,
         p=p,
         fixed_costs=costs,
-        candidates=sorted(replace(nodes.names, kind="nodes").indices(candidates, "--candidate"))
-        or data.candidates,
+        candidates=sorted(chosen) or data.candidates,
         radius=radius,
         factors=data.factors if factors is None else factors,
         discounts=discounts,

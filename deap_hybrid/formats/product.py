@@ -50,7 +50,7 @@ def read_product(
         alternatives = _status_quo_columns(table)
         weight = table.find(WEIGHT, loosely=False)
         attributes = find_attributes(table)
-        row_names(table, table.matches(RESPONDENT, loosely=False)[:1])  # to refuse a duplicate
+        respondents = row_names(table, table.matches(RESPONDENT, loosely=False)[:1])
         partworths = [table.block(each.columns, negative=True) for each in attributes]
         utilities = [table.numbers(column, negative=True) for column in alternatives]
         weights = None if weight is None else table.numbers(weight)
@@ -77,6 +77,7 @@ def read_product(
         products=products,
         objective=objective,
         margins=level_margins,
+        respondent_names=respondents.shown,
         attribute_names=[each.name for each in attributes],
         level_names=[each.levels.keys[0] for each in attributes],
     )

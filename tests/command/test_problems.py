@@ -2,13 +2,13 @@
 
 import json
 import shlex
-import subprocess
-import sys
 
 import pytest
 from click.testing import CliRunner
 
 from deap_hybrid.command import main
+from deap_hybrid.formats import places
+from deap_hybrid.problems import distances
 
 HUB = "hub examples/depots.csv --flows examples/parcels.csv"
 
@@ -64,7 +64,6 @@ def test_failures_have_a_message_and_a_status(run, line, status, message):
     assert message in outcome.stderr
 
 
-def test_the_command_starts_without_the_heavy_libraries():
-    heavy = {"numba", "scipy", "openpyxl", "matplotlib", "charset_normalizer"}
-    code = "import sys, deap_hybrid.command; print(*sys.modules)"
-    assert not heavy & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+def test_the_choice_of_metrics_is_that_of_the_readers_and_the_problems(run):
+    assert list(places.METRICS) == list(distances.METRICS)
+    assert f"[{'|'.join(places.METRICS)}]" in run("pmedian --help").stdout

@@ -83,5 +83,5 @@ def test_profit_needs_margins(write):
 def test_the_public_survey_reads_as_it_is(data, notes):
     problem = read_product(data / "conjoint" / "cbc_partworths.csv")
     assert list(map(len, problem.level_names)) == [3, 2, 4, 4, 2, 4, 6, 6, 6]
-    assert len(problem.status_quo) == 105
+    assert problem.respondent_names == [str(number) for number in range(1, 106)]
     assert "ignored: hot, group." in notes.text
