@@ -5,10 +5,11 @@ imported on first use, as it is slow to load.
 """
 
 from collections.abc import Callable, Iterable
+from functools import reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.errors import InfeasibleError, brief
@@ -19,6 +20,8 @@ from deap_hybrid.operators.convex_lattices import rounded
 __all__ = ["chebyshevCentre", "initCentre", "nearestFeasible"]
 
 CENTRE_ROUNDS = 12
+#: A tangent taken next to a kink may cut this much too deep.
+CUT_ERROR = 1e-3
 START_ROUNDS = 200
 START_NODES = 20_000
 _INFEASIBLE = 2  # the status that linprog and milp share
@@ -42,15 +45,28 @@ class Outline:
         self.rows = np.vstack([self.rows, slopes / lengths[:, None]])
         self.limits = np.append(self.limits, (slopes @ point - values) / lengths)
 
-    def cut_between(self, inside: Floats, target: Floats) -> None:
-        """Cut where the way to `target` leaves the region, if it does: the closest cut there is."""
-        outside = np.clip(target, self.region.lower, self.region.upper)
-        if self.is_inside(outside):
-            return
-        while np.abs(outside - inside).max() > 0.01:
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if self.is_inside(middle) else (inside, middle)
-        self.cut(outside)
+    def cut_between(self, inside: Floats, target: Floats) -> Floats:
+        """Go towards `target` as far as the region allows, and cut there, where it is closest."""
+        if self.is_inside(target):
+            return target
+        while np.abs(target - inside).max() > 0.01:
+            middle = (inside + target) / 2
+            inside, target = (middle, target) if self.is_inside(middle) else (inside, middle)
+        self.cut(target)
+        return inside
+
+    def middle_of_chord(self, inside: Floats, direction: Floats) -> Floats:
+        """Cut at both ends of the line through a point, and return the point between them."""
+        ahead, behind = self.rooms(inside, np.array([direction, -direction]))
+        ends = (inside + 0.99 * room * direction for room in (ahead, -behind))
+        first, second = (self.cut_between(inside, end) for end in ends)
+        return (first + second) / 2
+
+    def rooms(self, point: Floats, directions: NDArray[Any]) -> Floats:
+        """How many times each direction fits between a point and the outline."""
+        rates, slacks = directions @ self.rows.T, np.maximum(self.limits - self.rows @ point, 0)
+        rooms = np.divide(slacks, rates, out=np.full(rates.shape, np.inf), where=rates > 1e-9)
+        return rooms.min(axis=1)  # type: ignore[no-any-return]
 
     def is_inside(self, point: Floats) -> bool:
         return bool((self.region.excesses(point) <= 0).all())
@@ -72,18 +88,17 @@ def largest_ball(region: Constraints) -> tuple[Floats, float, Outline]:
     if not region.functions:
         return centre, radius, outline
     point, inside = _deep_point(region, centre), None
-    reach = np.linalg.norm(region.upper - region.lower)
     for _ in range(CENTRE_ROUNDS):
         if outline.is_inside(point):
             inside = point
-            for direction in (*free.T, *-free.T):
-                outline.cut_between(inside, inside + reach * direction)
-        elif inside is not None:
-            outline.cut_between(inside, point)
-        else:
+        elif inside is None:
             outline.cut(point)
-        point, radius = _ball_in(outline, free)
-        if inside is not None and np.linalg.norm(point - inside) <= 0.05 * radius:
+        else:
+            outline.cut_between(inside, point)
+        if inside is not None:
+            inside = reduce(outline.middle_of_chord, free.T, inside)
+        before, (point, radius) = radius, _ball_in(outline, free)
+        if outline.is_inside(point) and radius >= 0.98 * before:
             break
     return point if inside is None or outline.is_inside(point) else inside, radius, outline
 
@@ -108,9 +123,9 @@ def _ball_in(outline: Outline, free: Floats) -> tuple[Floats, float]:
         limits,
         np.pad(region.equal_rows, ((0, 0), (0, 1))),
         region.equal_limits,
-        bounds=[(None, None)] * region.n + [(0, (region.upper - region.lower).max())],
+        bounds=[(None, None)] * region.n + [(None, (region.upper - region.lower).max())],
     )
-    if answer.status == _INFEASIBLE:
+    if answer.status == _INFEASIBLE or (answer.x is not None and answer.x[-1] < -CUT_ERROR):
         raise outline.emptiness("point")
     if answer.x is None:
         raise InfeasibleError(f"Found no centre of the feasible set. {answer.message}")
@@ -118,7 +133,7 @@ def _ball_in(outline: Outline, free: Floats) -> tuple[Floats, float]:
     radius = float(answer.x[-1])
     slacks = limits - rows @ answer.x[:-1] - 0.9999 * radius * lengths
     centre = answer.x[:-1] + free @ analytic_centre(rows @ free, slacks)[0]
-    return np.clip(centre, region.lower, region.upper), radius
+    return np.clip(centre, region.lower, region.upper), max(radius, 0)
 
 
 def analytic_centre(rows: Floats, slacks: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Bounds and convex constraints on integer points: reading them, and telling what meets them."""
 
+import math
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -62,8 +63,8 @@ class Constraints:
     def excesses(self, point: NDArray[Any]) -> Floats:
         """The values of the nonlinear constraints, which are only ever called within the bounds."""
         x = np.minimum(np.maximum(point, self.lower), self.upper).astype(float)
-        values = [_excess(name, function, x.copy()) for name, function in self.functions.items()]
-        return np.concatenate(values) if values else np.empty(0)
+        named = self.functions.items()
+        return np.array([value for name, g in named for value in _numbers(name, g, x.copy())])
 
     def tangents(self, point: NDArray[Any]) -> tuple[Floats, Floats]:
         """The values of the nonlinear constraints and their gradients, by differences."""
@@ -155,7 +156,7 @@ def _function(name: str, constraint: Any) -> Callable[[Floats], Any]:
 def _beyond_ends(
     name: str, function: Callable[[Floats], Any], least: Floats, most: Floats, x: Floats
 ) -> Floats:
-    values = _excess(name, function, x)
+    values = np.array(_numbers(name, function, x))
     if len(least) > 1:
         same_length(f"The result of {name}", values, len(least), "limits")
     values, least, most = np.broadcast_arrays(values, least, most)
@@ -163,16 +164,19 @@ def _beyond_ends(
     return np.concatenate([values[above] - most[above], least[below] - values[below]])
 
 
-def _excess(name: str, function: Callable[[Floats], Any], x: Floats) -> Floats:
+def _numbers(name: str, function: Callable[[Floats], Any], x: Floats) -> list[float]:
     try:
-        values = np.ravel(result := function(x))
+        result = function(x)
     except Exception as error:
         error.add_note(f"Raised by {name} at {brief(x)}; constraints get an array of floats.")
         raise
+    if isinstance(result, float) and not math.isnan(result):
+        return [result]
+    values = np.ravel(result)
     # True would count as 1, and so turn "x[0] <= 5" into its opposite.
     if values.dtype.kind not in "fiu" or np.isnan(values).any():
         raise InputError(
             f"{name} returned {brief(result)} for {brief(x)}; "
             "it must give a number, which is at most 0 where the constraint is met."
         )
-    return values.astype(float, copy=False)
+    return list(values.astype(float).tolist())

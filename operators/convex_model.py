@@ -21,6 +21,8 @@ MOST_AXES = 100
 TRUST = 4
 #: Along an axis, the first two of these multiples of the spacing that are feasible are sampled.
 OFFSETS = np.array([1, -1, 2, -2, 0.5, -0.5, 0.25, -0.25])
+#: How much more readily the fit changes a slope, or the square of a variable, than an interaction.
+SLOPE_WEIGHT, SQUARE_WEIGHT = 300, 30
 JUMPS_AT_ONCE = 2
 MOST_ROUNDS = 60
 
@@ -89,20 +91,22 @@ class Model:
 
     def descend(self) -> bool:
         """Jump, and fit again with what that showed, as long as it helps. Tell whether it did."""
-        start, fitted, bends = self.trials.best, self._fitted, self._constraint_curvatures()
+        start, fitted = self.trials.best, self._fitted
+        bends = _bends(self.region, start, self.axes)
         while self._jump(fitted.around(-self.steps_to(self._anchor)), bends):
             fitted = self._fit(self._anchor)
         return self.trials.best is not start
 
-    def _jump(self, objective: Quadratics, bends: Floats) -> bool:
+    def _jump(self, objective: Quadratics, bends: dict[int, Floats]) -> bool:
         """Try the model's best new points, and tell whether that helped."""
         region, best, axes = self.region, self.trials.best, self.axes
         excesses, slopes = region.tangents(best)
+        bent_first = sorted(range(len(excesses)), key=lambda place: place not in bends)
         rows, limits = region.polytope()
         model = Quadratics(
-            np.concatenate([objective.values, excesses, rows @ best - limits]),
-            np.vstack([objective.slopes, np.vstack([slopes, rows]) @ axes.T]),
-            np.concatenate([objective.curvatures, bends]),
+            np.concatenate([objective.values, excesses[bent_first], rows @ best - limits]),
+            np.vstack([objective.slopes, np.vstack([slopes[bent_first], rows]) @ axes.T]),
+            np.array([*objective.curvatures, *bends.values()]),
         )
         if not all(np.isfinite(part).all() for part in model):
             return False
@@ -157,31 +161,40 @@ class Model:
         expected = (steps @ self.curvature * steps).sum(axis=1) / 2
         surprises = self.losses[usable] - self.losses[usable][:1] - expected
         scaled = steps / self.spacing
-        squares = scaled**2
-        terms = np.column_stack([100 * np.ones(len(scaled)), 100 * scaled, 10 * squares])
+        variables = self.axes / np.maximum((self.spacing * np.abs(self.axes.T)).max(axis=1), 1)
+        squares = (steps @ variables) ** 2
+        terms = np.column_stack(
+            [SLOPE_WEIGHT * np.ones(len(scaled)), SLOPE_WEIGHT * scaled, SQUARE_WEIGHT * squares]
+        )
         kernel = np.square(scaled @ scaled.T)
         kernel += terms @ terms.T
-        kernel[np.diag_indices_from(kernel)] *= 1 + 1e-12 * (1 + distances**2) ** 3
+        kernel[np.diag_indices_from(kernel)] *= 1 + 1e-13 * (1 + distances**2) ** 3
         weights = np.linalg.solve(kernel, surprises)
-        change = 2 * (scaled.T * weights) @ scaled + np.diag(2e2 * weights @ squares)
-        curvature = self.curvature + change / np.outer(self.spacing, self.spacing)
-        slope = 1e4 * weights @ scaled / self.spacing
+        mixed = (scaled.T * weights) @ scaled / np.outer(self.spacing, self.spacing)
+        pure = SQUARE_WEIGHT**2 * (variables * (weights @ squares)) @ variables.T
+        curvature = self.curvature + 2 * (mixed + pure)
+        slope = SLOPE_WEIGHT**2 * weights @ scaled / self.spacing
         return Quadratics(np.zeros(1), slope[None], curvature[None])
 
-    def _constraint_curvatures(self) -> Floats:
-        """Second differences of the nonlinear constraints, a little inside the bounds."""
-        region, count = self.region, len(self.axes)
-        if not region.functions:
-            return np.empty((0, count, count))
-        length = 0.25 / np.abs(self.axes).max()
-        margin = 0.5 * (region.lower < region.upper)
-        base = np.clip(self.trials.best, region.lower + margin, region.upper - margin)
-        moves = length * self.axes
-        middle = region.excesses(base)
-        singles = [region.excesses(base + move) for move in moves]
-        bends = np.empty((len(middle), count, count))
-        for first, second in itertools.combinations_with_replacement(range(count), 2):
-            both = region.excesses(base + moves[first] + moves[second])
-            bend = both - singles[first] - singles[second] + middle
-            bends[:, first, second] = bends[:, second, first] = bend / length**2
-        return bends
+
+def _bends(region: ConvexSet, point: Ints, axes: Ints) -> dict[int, Floats]:
+    """The curvature of each constraint that has one, by its place among the `excesses`."""
+    margin = 0.5 * (region.lower < region.upper)  # differences must stay within the bounds
+    base = np.clip(point, region.lower + margin, region.upper - margin)
+    length = 0.25 / np.abs(axes).max()
+    moves, middle = length * axes, region.excesses(base)
+    ahead, behind = (
+        np.array([region.excesses(base + move) for move in side]) for side in (moves, -moves)
+    )
+    with np.errstate(invalid="ignore"):
+        # A convex function that is straight along every axis is straight between them too.
+        noise = 1e-10 * (1 + np.abs(ahead) + np.abs(behind))
+        bent = np.flatnonzero((np.abs(ahead + behind - 2 * middle) > noise).any(axis=0))
+    if not len(bent):
+        return {}
+    bends = np.empty((len(bent), len(axes), len(axes)))
+    for first, second in itertools.combinations_with_replacement(range(len(axes)), 2):
+        both = region.excesses(base + moves[first] + moves[second])
+        bend = both[bent] - ahead[first, bent] - ahead[second, bent] + middle[bent]
+        bends[:, first, second] = bends[:, second, first] = bend / length**2
+    return dict(zip(bent.tolist(), bends, strict=True))

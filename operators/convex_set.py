@@ -60,11 +60,7 @@ class ConvexSet(Constraints):
     def widths(self) -> Floats:
         """How many steps along each axis it takes to cross the set through its centre."""
         centre, _, outline = self._ball
-        rates, slacks = self.axes @ outline.rows.T, outline.limits - outline.rows @ centre
-        rooms = np.maximum(slacks, 0) / np.maximum(np.abs(rates), 1e-9)
-        ahead, behind = (np.where(sign * rates > 1e-9, rooms, np.inf) for sign in (1, -1))
-        widths: Floats = np.maximum(ahead.min(axis=1) + behind.min(axis=1), 1)
-        return widths
+        return np.maximum(outline.rooms(centre, self.axes) + outline.rooms(centre, -self.axes), 1)
 
     @cached_property
     def _to_axes(self) -> Floats | None:
