@@ -1,6 +1,7 @@
 """The terms of a hub location problem, and the form in which the kernels take them."""
 
 import math
+from collections.abc import Sized
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -76,7 +77,7 @@ class Terms:
 
 def checked_discounts(discounts: Any) -> list[tuple[float, float]]:
     """Pairs of a flow and the rate beyond it, which must make a concave cost."""
-    if discounts is None or (np.iterable(discounts) and not len(discounts)):
+    if discounts is None or (isinstance(discounts, Sized) and not len(discounts)):
         return []
     table = number_array("discounts", discounts, 2)
     if table.shape[1] != 2:
