@@ -48,7 +48,7 @@ def pmedian(p=2, keep=(), **changes):
     return result_of(problem, [2, 0, 1][:p], **changes)
 
 
-def flowshop(best_known=None):
+def flowshop(best_known=5):
     problem = problems.FlowShop(
         [[3, 2], [1, 4], [2, 1]],
         job_names=["door", "desk", "shelf"],

@@ -14,7 +14,7 @@ from tests.reports.samples import SAMPLES, result_of
 STORED = Path(__file__).parent / "stored"
 SOLUTIONS = {
     "pmedian": (9, {"sites": ["West", "Öst"]}),
-    "flowshop": (9, {"order": ["desk", "shelf", "door"]}),
+    "flowshop": (8, {"order": ["desk", "shelf", "door"]}),
     "tardiness": (5, {"order": [2, 3, 1]}),
     "product": (
         8,

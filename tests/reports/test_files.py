@@ -31,7 +31,7 @@ def features(result, folder):
     ("kind", "header", "last"),
     [
         ("pmedian", "client,site,weight,distance", "007,Öst,4,0.5"),
-        ("flowshop", "job,machine,start,end", "door,paint,7,9"),
+        ("flowshop", "job,machine,start,end", "door,paint,6,8"),
         ("tardiness", "position,job,start,end,due,weight,lateness,tardiness", "3,1,5,9,6,1,3,3"),
         ("product", "product,attribute,level", "2,price,$10"),
         ("hub", "node,hub,distance,sent,received", "D,C,1,2,4"),

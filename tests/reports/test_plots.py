@@ -26,7 +26,7 @@ def segments(axes):
     ("kind", "expected"),
     [
         ("pmedian", {"Total weighted distance 9", "West", "Öst", "Birch", "latitude"}),
-        ("flowshop", {"Makespan 9", "saw", "paint", "door", "desk", "shelf"}),
+        ("flowshop", {"Makespan 8", "saw", "paint", "door", "desk", "shelf"}),
         ("tardiness", {"Total weighted tardiness 5", "late", "due date"}),
         ("product", {"Buyers 8", "colour", "$30", "product 2: 30.0% share"}),
         ("hub", {"Total cost 46", "A", "B", "C", "D", "flow between hubs"}),
@@ -85,7 +85,7 @@ def test_the_gantt_chart_has_a_bar_for_each_operation():
     (bars,) = reports.plot(samples.flowshop()).axes[0].collections
     boxes = [path.get_extents() for path in bars.get_paths()]
     spans = {(round(box.y0), box.x0, box.x1) for box in boxes}
-    assert spans == {(0, 0, 1), (0, 1, 3), (0, 3, 6), (1, 1, 5), (1, 5, 6), (1, 7, 9)}
+    assert spans == {(0, 0, 1), (0, 1, 3), (0, 3, 6), (1, 1, 5), (1, 5, 6), (1, 6, 8)}
 
 
 def test_convergence_follows_the_logbook_down_to_the_bound():

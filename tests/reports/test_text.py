@@ -31,7 +31,7 @@ def test_a_whole_summary():
     [
         (
             "flowshop",
-            ["Objective 9 (makespan, minimised)", "Order desk, shelf, door", "3 door 3 9"],
+            ["Objective 8 (makespan, minimised)", "Order desk, shelf, door", "3 door 3 8"],
         ),
         ("tardiness", ["Late 2 of 3 jobs", "Order 2, 3, 1", "3 1 5 9 6 1 3"]),
         ("product", ["Share 80.0%: 8 of 10 buy", "By product 50.0%, 30.0%", "price $30 $10"]),
@@ -44,7 +44,7 @@ def test_the_solution_is_told_under_the_users_names(kind, expected):
 
 
 @pytest.mark.parametrize(
-    ("best_known", "words"), [(8, "12.50% above"), (9, "equal to"), (10, "10.00% below")]
+    ("best_known", "words"), [(5, "60.00% above"), (8, "equal to"), (10, "20.00% below")]
 )
 def test_the_gap_to_the_best_known(best_known, words):
     expected = f"Best known {best_known}; this makespan is {words} it"
