@@ -94,11 +94,14 @@ def checked_status_quo(status_quo: Any, partworths: Floats, levels: list[int]) -
         return utilities
     products = number_array("status_quo", status_quo, 2, negative=True)
     same_length("status_quo", products, count, "respondents")
-    try:
-        chosen = np.array([chosen_levels(product, levels) for product in products])
-    except InputError as error:
-        raise InputError(f"As a table, status_quo must have a product a row: {error}") from None
-    columns = chosen + np.cumsum([0, *levels[:-1]])
+    columns = np.tile(np.cumsum([0, *levels[:-1]]), (count, 1))
+    for row, product in enumerate(products):
+        try:
+            columns[row] += chosen_levels(product, levels)
+        except InputError as error:
+            raise InputError(
+                f"status_quo[{row}] is neither a utility nor a product: {error}"
+            ) from None
     return np.asarray(np.take_along_axis(partworths, columns, axis=1).sum(axis=1))
 
 

@@ -150,8 +150,13 @@ def _members(alias: str, result: Any, toolbox: Toolbox) -> list[Individual]:
 
 
 def published_plan(length: int) -> Plan:
-    """The paper only stops on time. This patience lets a descent end and try to escape."""
-    return Plan(NestedPartitions(), Stagnation(length + 2))
+    """The paper only stops on time. This ends a run, or starts another if time is to be used."""
+    return Plan(NestedPartitions(), Stagnation(_patience(length)), restart=_patience(length))
+
+
+def _patience(length: int) -> int:
+    """Enough to reach full depth, and to try twice to escape from there."""
+    return length + 2
 
 
 def eaNestedPartitions(
@@ -178,6 +183,6 @@ def eaNestedPartitions(
 
     Shi, Ólafsson and Chen, "A new hybrid optimization algorithm", 1999.
     """
-    patience = published_plan(max(map(len, population), default=0)).stop
-    plan = Plan(NestedPartitions(persistence, elitist), patience, restart)
+    patience = _patience(max(map(len, population), default=0))
+    plan = Plan(NestedPartitions(persistence, elitist), Stagnation(patience), restart)
     return evolve(plan, population, toolbox, ngen, stop, stats, halloffame, verbose)

@@ -47,63 +47,74 @@ class Walk(NamedTuple):
 
 @kernel
 def take_steps(market: Market, scaled: Scaled, walk: Walk, first: int, end: int, seed: int) -> None:
+    """Make the best change that is not tabu, again and again, even if it loses."""
     np.random.seed(seed)
-    line, table, starts = walk.line, scaled.partworths, market.starts
-    surplus, margins = _appeals(market, scaled, line)
-    count = len(scaled.weights)
-    lead, paid = np.empty(count, np.float32), np.empty(count, np.float32)
-    rest, stakes = np.empty(count, np.float32), np.empty(count, np.float32)
-    # Utility is smooth as it is: its credit is the whole lead.
-    shift = np.float32(0 if market.slope else CREDIT_AT_BAR * walk.width)
-    cap = np.float32(1e30 if market.slope else walk.width)
+    line, table, count = walk.line, scaled.partworths, len(scaled.weights)
+    surplus, margins = np.empty((len(line), count), np.float32), np.zeros(len(line))
+    for product in range(len(line)):
+        exact, margins[product] = appeal(market, line[product])
+        for person in range(count):
+            surplus[product, person] = exact[person] / scaled.units[person]
 
     for step in range(first, end):
-        top, move = -np.inf, (-1, 0, 0)
-        for product in range(len(line)):
-            secured = _face_rivals(market.slope, scaled, surplus, margins, product, lead, paid)
-            staked = margins[product]
-            _stake(market.slope, scaled, paid, staked, stakes)
-            present = np.nan
-            for attribute in range(line.shape[1]):
-                if not walk.is_free[product, attribute]:
-                    continue
-                old = starts[attribute] + line[product, attribute]
-                for person in range(count):
-                    rest[person] = lead[person] - table[old, person] + shift
-                if np.isnan(present):
-                    present = _score(rest, table, old, stakes, shift, cap)[0]
-                for row in range(starts[attribute], starts[attribute + 1]):
-                    if row == old or walk.tabu_until[product, row] > step:
-                        continue
-                    margin = margins[product] + (market.margins[row] - market.margins[old])
-                    if margin != staked:
-                        staked = margin
-                        _stake(market.slope, scaled, paid, staked, stakes)
-                    credit, won = _score(rest, table, row, stakes, shift, cap)
-                    if credit - present > top:
-                        top, move = credit - present, (product, attribute, row)
-                    earned = secured + (credit if market.slope else won)
-                    if earned > walk.record[0]:
-                        _note_best(walk, earned, product, attribute, row - starts[attribute])
-
-        product, attribute, row = move
+        top, product, attribute, row = -np.inf, -1, 0, 0
+        for each in range(len(line)):
+            change = _best_change(market, scaled, walk, surplus, margins, each, step)
+            if change[0] > top:
+                product, (top, attribute, row) = each, change
         if product >= 0:
-            old = starts[attribute] + line[product, attribute]
+            old = market.starts[attribute] + line[product, attribute]
             for person in range(count):
                 surplus[product, person] += table[row, person] - table[old, person]
             margins[product] += market.margins[row] - market.margins[old]
-            line[product, attribute] = row - starts[attribute]
+            line[product, attribute] += row - old
             walk.tabu_until[product, old] = step + TENURE + int(TENURE * np.random.random())
 
 
 @kernel
-def _appeals(market: Market, scaled: Scaled, line: Ints) -> tuple[Singles, Floats]:
-    surplus, margins = np.empty((len(line), len(scaled.weights)), np.float32), np.zeros(len(line))
-    for product in range(len(line)):
-        exact, margins[product] = appeal(market, line[product])
-        for person in range(len(exact)):
-            surplus[product, person] = exact[person] / scaled.units[person]
-    return surplus, margins
+def _best_change(
+    market: Market,
+    scaled: Scaled,
+    walk: Walk,
+    surplus: Singles,
+    margins: Floats,
+    product: int,
+    step: int,
+) -> tuple[float, int, int]:
+    """The credit that one product's best change gains, its attribute, and the row of its level."""
+    table, starts, count = scaled.partworths, market.starts, len(scaled.weights)
+    lead, paid = np.empty(count, np.float32), np.empty(count, np.float32)
+    rest, stakes = np.empty(count, np.float32), np.empty(count, np.float32)
+    # Utility is smooth as it is: its credit is the whole lead.
+    shift = np.float32(0 if market.slope else CREDIT_AT_BAR * walk.width)
+    cap = np.float32(np.inf if market.slope else walk.width)
+    secured = _face_rivals(market.slope, scaled, surplus, margins, product, lead, paid)
+    staked = margins[product]
+    _stake(market.slope, scaled, paid, staked, stakes)
+
+    present, best = np.nan, (-np.inf, 0, 0)
+    for attribute in range(len(starts) - 1):
+        if not walk.is_free[product, attribute]:
+            continue
+        old = starts[attribute] + walk.line[product, attribute]
+        for person in range(count):
+            rest[person] = lead[person] - table[old, person] + shift
+        if np.isnan(present):
+            present = _score(rest, table, old, stakes, shift, cap)[0]
+        for row in range(starts[attribute], starts[attribute + 1]):
+            if row == old or walk.tabu_until[product, row] > step:
+                continue
+            margin = margins[product] + (market.margins[row] - market.margins[old])
+            if margin != staked:
+                staked = margin
+                _stake(market.slope, scaled, paid, staked, stakes)
+            credit, won = _score(rest, table, row, stakes, shift, cap)
+            if credit - present > best[0]:
+                best = credit - present, attribute, row
+            earned = secured + (credit if market.slope else won)
+            if earned > walk.record[0]:
+                _note_best(walk, earned, product, attribute, row - starts[attribute])
+    return best
 
 
 @reordering_kernel

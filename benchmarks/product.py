@@ -1,0 +1,175 @@
+"""Product design on a real study and on the paper's random problems, and partitions of orders."""
+
+import random
+import timeit
+from functools import partial
+from statistics import mean
+
+from benchmarks import product_peers as peers
+from benchmarks.common import (
+    DATA,
+    collect,
+    confirmed,
+    in_new_process,
+    peak_megabytes,
+    percent_above,
+    publish,
+    run_chosen,
+)
+from deap_hybrid import algorithms, formats, problems, solve, stopping
+from examples.partitions_on_orders import toolbox_for
+
+#: Attributes, levels and respondents.
+SMALL = [(3, 3, 20), (4, 4, 50), (5, 5, 100), (6, 6, 200)]
+LARGE = [(10, 10, 200), (20, 20, 200), (30, 30, 200), (50, 20, 200)]
+SECONDS = 4
+
+
+def named(size):
+    return "{}x{}, {}".format(*size)
+
+
+def summary(runs, **columns):
+    """A row for each size. A column is a function and the key of the values that it takes."""
+    return [
+        {"problem": name}
+        | {
+            heading: combine(run[key] for run in runs if run["problem"] == name)
+            for heading, (combine, key) in columns.items()
+        }
+        for name in dict.fromkeys(run["problem"] for run in runs)
+    ]
+
+
+def small_run(name, problem, seed):
+    optimum = peers.enumerated(problem)
+    tuned = solve(problem, seed=seed)
+    paper = solve(problem, preset="paper", seed=seed, target=optimum, time_limit=20)
+    return {
+        "problem": name,
+        "optimum": optimum,
+        "proved": tuned.status == "optimal" and peers.buyers(problem, tuned.solution) == optimum,
+        "tuned s": tuned.seconds,
+        "reached": peers.buyers(problem, paper.solution) == optimum,
+        "paper s": paper.seconds,
+    }
+
+
+def small():
+    """The study, and 10 problems of each size in the paper's Table 1, against enumeration."""
+    cases = [("cbc_partworths", formats.read_product(DATA / "conjoint" / "cbc_partworths.csv"), 0)]
+    for size in SMALL:
+        cases += [(named(size), problems.ProductDesign.random(*size, seed=s), s) for s in range(10)]
+    runs = collect(small_run(*case) for case in cases)
+    columns = {
+        "mean optimum": (mean, "optimum"),
+        "tuned proves": (sum, "proved"),
+        "tuned, most seconds": (max, "tuned s"),
+        "paper reaches": (sum, "reached"),
+        "paper, most seconds": (max, "paper s"),
+    }
+    publish("product_small", summary(runs, **columns), runs)
+
+
+def solved(problem, seconds, seed, preset):
+    result = solve(problem, preset=preset, seed=seed, time_limit=seconds)
+    confirmed(result.objective, peers.buyers(problem, result.solution))
+    return result.solution
+
+
+SOLVERS = {
+    "GA alone": peers.ga_alone,
+    "paper": partial(solved, preset="paper"),
+    "annealing": peers.annealing,
+    "tuned": partial(solved, preset="tuned"),
+}
+
+
+def large_run(size, seed):
+    problem = problems.ProductDesign.random(*size, seed=seed)
+    found = {name: solver(problem, SECONDS, seed) for name, solver in SOLVERS.items()}
+    return {"problem": named(size)} | {k: peers.buyers(problem, v) for k, v in found.items()}
+
+
+def large():
+    """Mean buyers on 5 problems of each of the paper's large sizes, in equal time."""
+    runs = collect(large_run(size, seed) for size in LARGE for seed in range(5))
+    publish("product_large", summary(runs, **{name: (mean, name) for name in SOLVERS}), runs)
+
+
+def cp_sat_row(size):
+    problem = problems.ProductDesign.random(*size)
+    ours = solve(problem, seed=0, time_limit=SECONDS)
+    product, is_proved, seconds = peers.cp_sat(problem, SECONDS)
+    return {
+        "problem": named(size),
+        "CP-SAT": product and peers.buyers(problem, product),
+        "CP-SAT proves in": seconds if is_proved else None,
+        "tuned": confirmed(ours.objective, peers.buyers(problem, ours.solution)),
+        "tuned proves in": ours.seconds if ours.status == "optimal" else None,
+    }
+
+
+def cpsat():
+    """Buyers on the first problem of each size, in equal time."""
+    publish("product_cpsat", collect(map(cp_sat_row, SMALL + LARGE)), [])
+
+
+def scale_row(respondents):
+    problem = problems.ProductDesign.random(30, 10, respondents)
+    result = solve(problem, seed=0, time_limit=2)
+    buyers = confirmed(result.objective, peers.buyers(problem, result.solution))
+    products = problem.toolbox("paper").population()
+    seconds = min(timeit.repeat(lambda: list(map(problem.evaluate, products)), number=5))
+    microseconds = 1e6 * seconds / (5 * len(products))
+    return {
+        "respondents": respondents,
+        "µs per evaluation": round(microseconds, 1),
+        "ns per respondent": round(1e3 * microseconds / respondents, 1),
+        "seconds of a 2 s run": result.seconds,
+        "share %": round(100 * buyers / respondents, 1),
+        "MB": peak_megabytes(),
+    }
+
+
+def scale():
+    """30 attributes of 10 levels."""
+    counts = (1_000, 2_500, 5_000, 10_000, 20_000)
+    publish("product_scale", collect(in_new_process(scale_row, count) for count in counts), [])
+
+
+def makespan(times, order):
+    ends = [0] * len(times[0])
+    for job in order:
+        for machine, duration in enumerate(times[job]):
+            ends[machine] = max(ends[machine], ends[machine - 1] if machine else 0) + duration
+    return ends[-1]
+
+
+def orders_run(name):
+    shop, row = problems.FlowShop.taillard(name), {"problem": "ta011 to ta020"}
+    partitions, restarts = toolbox_for(shop), toolbox_for(shop)
+    restarts.register("partition", lambda region: [])
+    for column, toolbox in (("nested partitions", partitions), ("descents alone", restarts)):
+        random.seed(0)
+        population, _ = algorithms.eaNestedPartitions(
+            toolbox.population(),
+            toolbox,
+            stop=stopping.Evaluations(100_000),
+            elitist=toolbox is partitions,
+        )
+        best = max(population, key=lambda member: member.fitness)
+        value = confirmed(best.fitness.values[0], makespan(shop.times, best))
+        row[column] = percent_above(value, shop.best_known)
+    return row
+
+
+def orders():
+    """examples/partitions_on_orders.py: percent above the optimum after 100,000 evaluations."""
+    runs = collect(orders_run(f"ta{number:03}") for number in range(11, 21))
+    columns = {name: (mean, name) for name in ("nested partitions", "descents alone")}
+    publish("product_orders", summary(runs, **columns), runs)
+
+
+if __name__ == "__main__":
+    run_chosen(small, large, cpsat, scale, orders)
