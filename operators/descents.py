@@ -2,11 +2,12 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import pairwise, permutations
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
 from typing import TypeAlias
 
 from deap_hybrid.core.checks import whole_number
+from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.errors import InputError, brief, listing
 from deap_hybrid.core.individuals import (
     Evaluate,
@@ -67,18 +68,20 @@ def improveByBestMoves(
     """
     walk = _Walk(individual, evaluate, moves, fixed)
     order, value = walk.start()
-    while True:
-        centre = order
-        for source, target in permutations(range(len(centre)), 2):
-            for move in walk.moves:
-                is_mirror = target < source and (move is not _inserted or target == source - 1)
-                if (
-                    not is_mirror
-                    and (gain := walk.rank(trial := move(centre, source, target))) > value
-                ):
-                    order, value = trial, gain
-        if order is centre:
-            return walk.finish(order)
+    while len(order) > 1 and not out_of_time():
+        best = max(_neighbours(order, walk.moves), key=walk.rank)
+        if (best_value := walk.rank(best)) <= value:
+            break
+        order, value = best, best_value
+    return walk.finish(order)
+
+
+def _neighbours(order: Order, moves: Sequence[Move]) -> Iterator[Order]:
+    for first, second in combinations(range(len(order)), 2):
+        for move in moves:
+            yield move(order, first, second)
+            if move is _inserted and second > first + 1:  # the one move with a direction
+                yield move(order, second, first)
 
 
 def improveByFirstMoves(
@@ -135,7 +138,7 @@ class _Walk:
 
     def descend(self, order: Order, value: Values, waiting: set[int]) -> tuple[Order, Values]:
         """Give each waiting element its best move of the first kind that gains."""
-        while waiting and len(order) > 1:
+        while waiting and len(order) > 1 and not out_of_time():
             element = random.choice(sorted(waiting))
             waiting.remove(element)
             source = order.index(element)

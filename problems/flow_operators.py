@@ -22,7 +22,7 @@ BYTES_PER_CALL = 20_000_000
 FIRST_WIDTH = 8
 #: Each round has one beam for each of these spans, which draws its weight of idle time from it.
 #: Shops with one clear bottleneck want a low weight, and evenly loaded ones a high weight.
-IDLE_WEIGHTS = ((0.12, 0.3), (0.3, 0.6))
+IDLE_WEIGHTS = ((0.13, 0.35), (0.35, 0.75))
 
 
 def narrowed(times: Floats) -> tuple[Times, float]:
@@ -95,8 +95,9 @@ class FlowOperators:
                 break
             bench = bench_for(self.narrow)
             flow_search.iterate_greedily(bench, orders, removals, heat, self.stint, draw_seed())
-            orders[1:] = orders[0]
-        assign(individual, orders[0])
+            order = min(orders[0], order, key=self.makespan).copy()
+            orders[:] = orders[1]
+        assign(individual, order)
         return (individual,)
 
     def bound(self, previous: Proof | None, best: Individual, generation: int) -> Proof:
@@ -110,7 +111,7 @@ class FlowOperators:
         rounds, spent = previous.memory if previous and previous.memory else (0, 0)
         makespan, hints = self.makespan(best), []
         bound = previous.bound if previous and previous.bound else self.simple_bound
-        while bound < makespan and spent < (generation + 1) * self._beam_allowance():
+        while bound < makespan and spent < generation * self._beam_allowance():
             search = partial(
                 _beam_task, self.narrow, best, makespan / self.unit, self._width(rounds)
             )

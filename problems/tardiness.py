@@ -1,5 +1,6 @@
 """One machine, and the least weighted tardiness."""
 
+import heapq
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -67,7 +68,7 @@ class WeightedTardiness(Problem):
         latest = sum(self.durations.tolist()) - min(0.0, float(self.due_dates.min()))
         checks.real_number("The greatest cost", latest * sum(self.weights.tolist()), 0, 1e300)
         self._jobs = np.column_stack([self.durations, self.weights, self.due_dates])
-        self._reach = min(count, max(1, WORK_PER_CALL // (4 * count)))
+        self._reach = min(count, max(1, WORK_PER_CALL // (2 * count)))
 
     def evaluate(self, individual: Individual) -> Values:
         return (tardiness_moves.total_cost(self._jobs, self._order(individual)),)
@@ -89,7 +90,8 @@ class WeightedTardiness(Problem):
             toolbox.register("improve", self._descend)
             return
         toolbox.register("population", self._dispatched_population, size=TUNED_POPULATION)
-        register_elitist(toolbox, redraw=6)
+        # The local search could not repair a random move beyond its reach.
+        register_elitist(toolbox, redraw=6 if self._reach == len(self._jobs) else 0)
         toolbox.register("improve", self._iterate_dynasearch)
 
     def _plan(self, preset: str) -> Plan:
@@ -106,16 +108,11 @@ class WeightedTardiness(Problem):
     def _order(self, individual: Individual) -> checks.Ints:
         return checks.distinct_items(individual, len(self._jobs), len(self._jobs))
 
-    def _by_urgency(self) -> checks.Ints:
-        """The most weight per time first: the best order when every job is late (Smith, 1956)."""
-        return np.argsort(np.arctan2(self.durations, self.weights), kind="stable")
-
     def _dispatched_population(self, size: int) -> list[Individual]:
-        """Orders that range from the earliest due date first to the most urgent first."""
-        due_places = np.argsort(np.argsort(self.due_dates, kind="stable"))
-        urgent_places = np.argsort(self._by_urgency())
-        blends = np.linspace(due_places, urgent_places, size)
-        return [self.individual(np.argsort(blend, kind="stable")) for blend in blends]
+        """The earliest due date first, which costs 0 if any order does, then `dispatch` rules."""
+        horizons = np.geomspace(1, 1 + len(self._jobs) / 20, size - 1) * self.durations.mean()
+        orders = [dispatch(self._jobs, horizon or 1.0) for horizon in horizons]
+        return list(map(self.individual, [np.argsort(self.due_dates, kind="stable"), *orders]))
 
     def _descend(self, individual: Individual) -> tuple[Individual]:
         """Make the best of all insertions until none gains."""
@@ -141,8 +138,44 @@ class WeightedTardiness(Problem):
         """No job costs less than it would in first place, nor all less than their lateness."""
         if previous and previous.bound is not None:
             return previous
-        order = self._by_urgency()
+        order = np.argsort(-_urgencies(self._jobs), kind="stable")  # least lateness (Smith, 1956)
         lateness = self.durations[order].cumsum() - self.due_dates[order]
         if_first = self.weights * (self.durations - self.due_dates).clip(0)
         bound = max(math.fsum(self.weights[order] * lateness), math.fsum(if_first))
         return Proof(min(bound, *self.evaluate(best)))
+
+
+def _urgencies(jobs: checks.Floats) -> checks.Floats:
+    """The logarithm of weight over duration, with zeros taken as tiny."""
+    durations, weights, _ = jobs.T.clip(np.finfo(float).tiny)
+    return np.log(weights) - np.log(durations)
+
+
+def dispatch(jobs: checks.Floats, horizon: float) -> list[int]:
+    """Always start the job with the most urgency less its slack over `horizon`.
+
+    This is the apparent tardiness cost (Vepsalainen and Morton, 1987). Time does not change the
+    ranking among the jobs that have slack, nor among those that have none.
+    """
+    urgencies, latest_starts = _urgencies(jobs), jobs[:, 2] - jobs[:, 0]
+    with_slack = np.argsort(urgencies - latest_starts / horizon, kind="stable").tolist()
+    turning_late = np.argsort(-latest_starts, kind="stable").tolist()
+    late: list[tuple[float, int]] = []
+    order: list[int] = []
+    gone, now = set(), 0.0
+    while len(order) < len(jobs):
+        while turning_late and latest_starts[turning_late[-1]] <= now:
+            if (job := turning_late.pop()) not in gone:
+                heapq.heappush(late, (-urgencies[job], job))
+                gone.add(job)
+        while with_slack and with_slack[-1] in gone:
+            with_slack.pop()
+        job = with_slack[-1] if with_slack else -1
+        if job < 0 or (
+            late and -late[0][0] >= urgencies[job] - (latest_starts[job] - now) / horizon
+        ):
+            job = heapq.heappop(late)[1]
+        gone.add(job)
+        order.append(job)
+        now += jobs[job, 0]
+    return order

@@ -6,7 +6,7 @@ from typing import Any
 from deap import tools
 from deap.base import Toolbox
 
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual
 from deap_hybrid.core.storage import storable
 from deap_hybrid.engine import Method, Plan, Returns, State, evolve, improved, map_tasks, watched
@@ -42,7 +42,9 @@ class FixSet(Method[FixSetState]):
 
     def step(self, state: FixSetState, toolbox: Toolbox, generation: int) -> FixSetState:
         parents = list(map(toolbox.clone, state.population))
-        fixed = list(toolbox.fix(parents, list(state.fixed), generation))
+        fixed = toolbox.fix(parents, list(state.fixed), generation)
+        if not isinstance(fixed, list):
+            raise InputError(f"'fix' must return a list of pairs, but returned {brief(fixed)}.")
         starts = toolbox.refill(parents, fixed)
         for start in starts:
             del start.fitness.values

@@ -14,6 +14,8 @@ STAY, SWAP, LATER, EARLIER = range(4)
 
 #: Iterated dynasearch goes back to its best order after so many kicks.
 EXCURSION = 5
+#: It tries moves this short first: a pass is cheap, and has room for many that do not overlap.
+SHORT_REACH = 16
 
 
 @inlined
@@ -136,10 +138,13 @@ def iterate_dynasearch(
     best, order = start.copy(), start.copy()
     record, kicks = total_cost(jobs, best), 0
     while work > 0 and record > 0:
-        before, cost = np.inf, total_cost(jobs, order)
-        while cost < before and work > 0:
-            work -= dynasearch(jobs, order, reach)
+        cost, span = total_cost(jobs, order), min(reach, SHORT_REACH)
+        while work > 0:
+            work -= dynasearch(jobs, order, span)
             before, cost = cost, total_cost(jobs, order)
+            if cost >= before and span == reach:
+                break
+            span = min(reach, max(SHORT_REACH, span // 4) if cost < before else 8 * span)
         kicks += 1
         if cost <= record:
             best, record, kicks = order.copy(), cost, 0
