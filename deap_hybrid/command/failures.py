@@ -5,6 +5,8 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
+import click
+
 from deap_hybrid import InfeasibleError, InputError, WorkerError
 
 SOLVED, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
@@ -12,6 +14,10 @@ SOLVED, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
 _STATUS = {InputError: BAD_INPUT, InfeasibleError: INFEASIBLE, WorkerError: FAILED}
 _PACKAGE = Path(__file__).parent.parent
 _FRAME = re.compile(r'^  File "(.+)", line (\d+)(?:, in (.+))?$', re.MULTILINE)
+
+
+def complain(message: str) -> None:
+    click.echo(f"Error: {message}", err=True)
 
 
 def explain(error: Exception, inputs: Sequence[Path]) -> tuple[str, int] | None:
@@ -37,7 +43,7 @@ def _model_frames(error: Exception, inputs: Sequence[Path]) -> list[tuple[str, s
     folders = {path.resolve().parent for path in inputs if path.suffix == ".py"}
     # As text, since no more than that comes back from a worker.
     source = error.__cause__ if isinstance(error.__cause__, WorkerError) else error
-    frames = []
+    frames: list[tuple[str, str, str]] = []
     for frame in _FRAME.findall("".join(traceback.format_exception(source, chain=False))):
         file = Path(frame[0])
         if file.is_relative_to(_PACKAGE):

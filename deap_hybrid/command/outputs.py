@@ -1,4 +1,4 @@
-"""Where the result of a command goes: to standard output, and to the files that were asked for."""
+"""The search of a command, and where its result goes: to standard output, and to files."""
 
 import json
 import os
@@ -9,14 +9,48 @@ from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
-from deap_hybrid import InputError, Result, reports
+from deap_hybrid import InputError, Result, reports, solve
+from deap_hybrid.command.failures import FAILED, INTERRUPTED, SOLVED, complain
 from deap_hybrid.problems.base import Problem
 from deap_hybrid.reports.files import check_output
 from deap_hybrid.reports.plots import check_plot
 from deap_hybrid.reports.text import WIDTH
+
+
+def solve_and_report(
+    load: Callable[[], Problem],
+    inputs: Sequence[Path],
+    *,
+    out: Sequence[Path],
+    plot: Sequence[Path],
+    as_json: bool,
+    custom: bool,
+    initial: Path | None,
+    **options: Any,
+) -> int:
+    """Return the exit status. The other `options` are those of `solve`."""
+    outputs = Outputs(out, plot, as_json, custom)
+    outputs.check_apart(inputs, options["checkpoint"])
+    try:
+        with _output_diverted():
+            problem = load()
+            outputs.check_possible(problem)
+            start = None if initial is None else reports.read_solution(initial, problem)
+            result = solve(problem, initial=start, **options)
+    except Exception as error:
+        if isinstance(best := getattr(error, "result", None), Result):
+            outputs.deliver(best)
+        raise
+    try:
+        status = SOLVED if outputs.deliver(result) else FAILED
+    except KeyboardInterrupt:
+        complain("Interrupted before all was written.")
+        return INTERRUPTED
+    return INTERRUPTED if result.stopped_by == "interrupt" else status
 
 
 @dataclass(frozen=True)
@@ -84,12 +118,8 @@ def _succeeds(task: Callable[..., object], *arguments: object) -> bool:
     return True
 
 
-def complain(message: str) -> None:
-    click.echo(f"Error: {message}", err=True)
-
-
 @contextmanager
-def output_diverted() -> Iterator[None]:
+def _output_diverted() -> Iterator[None]:
     """Send to standard error what a user's model prints, and the programs that it starts."""
     with ExitStack() as stack:
         with suppress(OSError):  # either may be closed

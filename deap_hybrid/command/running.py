@@ -1,4 +1,4 @@
-"""What all ``solve`` commands share: their options and the course of a run."""
+"""What all ``solve`` commands share: their options, their notes and how they end."""
 
 import logging
 import signal
@@ -7,15 +7,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_hybrid import Result, reports, solve
-from deap_hybrid.command.failures import FAILED, INTERRUPTED, SOLVED, explain
-from deap_hybrid.command.outputs import Outputs, complain, output_diverted
-from deap_hybrid.problems.base import PRESETS, Problem
+from deap_hybrid.command.failures import INTERRUPTED, complain, explain
 
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
+
+PRESET = click.Choice(["tuned", "paper"])
 FILE = click.Path(path_type=Path)
 
 
@@ -24,9 +25,7 @@ def _common_options() -> list[click.Parameter]:
         return click.Option([flag], type=kind, metavar=metavar, help=text, **more)
 
     return [
-        option(
-            "--preset", click.Choice(PRESETS), None, "Our strongest (default), or as published."
-        ),
+        option("--preset", PRESET, None, "Our strongest (default), or as published."),
         option("--seed", int, "N", "Repeat a run. Drawn and shown if not given."),
         option("--time-limit", float, "S", "Search for this many seconds."),
         option("--generations", int, "N", "Stop after this many generations."),
@@ -44,20 +43,18 @@ def _common_options() -> list[click.Parameter]:
     ]
 
 
-def problem_command(name: str) -> Callable[[Callable[..., Problem]], click.Command]:
+def problem_command(name: str) -> Callable[[Callable[..., "Problem"]], click.Command]:
     """Make a command of a function that takes its own Click options and returns a problem."""
 
-    def decorate(load: Callable[..., Problem]) -> click.Command:
+    def decorate(load: Callable[..., "Problem"]) -> click.Command:
         command = click.command(name)(load)
         own = [str(parameter.name) for parameter in command.params]
         command.params += _common_options()
 
-        def callback(
-            out: tuple[Path, ...], plot: tuple[Path, ...], as_json: bool, **options: Any
-        ) -> None:
-            outputs, inputs = Outputs(out, plot, as_json, name == "custom"), _inputs(options)
+        def callback(**options: Any) -> None:
+            inputs = _inputs(options)
             arguments = {key: options.pop(key) for key in own}
-            sys.exit(_run(partial(load, **arguments), inputs, outputs, **options))
+            sys.exit(_run(partial(load, **arguments), inputs, custom=name == "custom", **options))
 
         command.callback = callback
         return command
@@ -67,44 +64,27 @@ def problem_command(name: str) -> Callable[[Callable[..., Problem]], click.Comma
 
 def _inputs(options: dict[str, Any]) -> list[Path]:
     """The files that the run only reads."""
-    values = [value for key, value in options.items() if key != "checkpoint"]
+    values = [value for key, value in options.items() if key not in ("checkpoint", "out", "plot")]
     values += [item for value in values if isinstance(value, tuple) for item in value]
     return [value for value in values if isinstance(value, Path)]
 
 
-def _run(
-    load: Callable[[], Problem], inputs: list[Path], outputs: Outputs, quiet: bool, **options: Any
-) -> int:
-    result = None
+def _run(load: Callable[[], "Problem"], inputs: list[Path], quiet: bool, **options: Any) -> int:
     try:
         with _notes_shown(quiet), _termination_interrupting():
-            outputs.check_apart(inputs, options["checkpoint"])
-            result = _search(load, outputs, progress=False if quiet else None, **options)
-            delivered = outputs.deliver(result)
+            # Only now, as it brings NumPy and DEAP, for which --help should not wait.
+            from deap_hybrid.command.outputs import solve_and_report
+
+            return solve_and_report(load, inputs, progress=False if quiet else None, **options)
     except KeyboardInterrupt:
-        complain(f"Interrupted before {'all was written' if result else 'there was a solution'}.")
+        complain("Interrupted before there was a solution.")
         return INTERRUPTED
     except Exception as error:
         if not (failure := explain(error, inputs)):
             raise
-        complain(failure[0])
-        return failure[1]
-    return INTERRUPTED if result.stopped_by == "interrupt" else SOLVED if delivered else FAILED
-
-
-def _search(
-    load: Callable[[], Problem], outputs: Outputs, initial: Path | None, **options: Any
-) -> Result:
-    try:
-        with output_diverted():
-            problem = load()
-            outputs.check_possible(problem)
-            start = None if initial is None else reports.read_solution(initial, problem)
-            return solve(problem, initial=start, **options)
-    except Exception as error:
-        if isinstance(best := getattr(error, "result", None), Result):
-            outputs.deliver(best)
-        raise
+        message, status = failure
+        complain(message)
+        return status
 
 
 @contextmanager

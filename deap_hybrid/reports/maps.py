@@ -1,7 +1,7 @@
 """Maps of sites with their clients, and of hubs with their nodes, on Matplotlib axes."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +50,9 @@ def service_map(axes: Axes, problem: "PMedian", sites: list[int], assignment: An
     if candidates is not None and not np.array_equal(candidates, clients):
         closed = np.delete(candidates, sites, axis=0)
         size = min(25, 5000 / len(candidates))
-        axes.scatter(*closed.T, size, "white", marker="s", edgecolors="0.5", linewidths=size / 30)
+        axes.scatter(
+            *closed.T, s=size, c="white", marker="s", edgecolors="0.5", linewidths=size / 30
+        )
         handles.append(_key("closed site", "s", "white"))
     if centres is not None:
         _centres(axes, centres, colours, names)
@@ -129,7 +131,7 @@ def _members(axes: Axes, points: Floats, weights: Floats, colours: Any) -> None:
     usual = np.clip(12000 / len(points), 1, 36)
     sizes = usual * np.clip(weights / (weights.mean() or 1), 0.3, 8)
     is_crowd = len(points) > CROWD
-    axes.scatter(*points.T, sizes, colours, alpha=0.75, linewidths=0, rasterized=is_crowd)
+    axes.scatter(*points.T, s=sizes, c=colours, alpha=0.75, linewidths=0, rasterized=is_crowd)
 
 
 def _spokes(axes: Axes, points: Floats, centres: Floats, colours: Any) -> None:
@@ -141,7 +143,7 @@ def _spokes(axes: Axes, points: Floats, centres: Floats, colours: Any) -> None:
 
 def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) -> None:
     """Lines between hubs, as wide as the flow both ways."""
-    flows: dict[tuple[int, ...], float] = Counter()
+    flows: dict[tuple[int, ...], float] = defaultdict(float)
     for link, flow in links.items():
         flows[tuple(sorted(link))] += flow
     if flows:
@@ -155,7 +157,7 @@ def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) 
 def _centres(axes: Axes, points: Floats, colours: Any, names: Sequence[Name]) -> None:
     size = np.clip(3000 / len(points), 4, 70)
     edge = 1 if size > 20 else 0.4
-    axes.scatter(*points.T, size, colours, marker="s", edgecolors="black", lw=edge, zorder=5)
+    axes.scatter(*points.T, s=size, c=colours, marker="s", edgecolors="black", lw=edge, zorder=5)
     _name(axes, points, names, weight="bold")
 
 
@@ -175,7 +177,8 @@ def _name(axes: Axes, points: Floats, names: Sequence[Name], **style: Any) -> No
 
 def place_names(figure: Figure) -> None:
     """Move each name to a free side of its point, or drop it if earlier ones have taken all."""
-    if not (names := figure.findobj(Annotation)):
+    names: list[Any] = figure.findobj(Annotation)
+    if not names:
         return
     figure.draw_without_rendering()  # only a finished layout tells how large the map is
     taken: list[Bbox] = []
@@ -184,7 +187,8 @@ def place_names(figure: Figure) -> None:
             name.set(position=offset, ha=across, va=down)
             box = name.get_window_extent()
             if box.x0 > 0 and box.x1 < figure.bbox.x1 and not box.count_overlaps(taken):
-                taken.append(box)
+                point = name.axes.transData.transform(name.xy)
+                taken += [box, Bbox([point, point]).padded(4)]
                 break
         else:
             name.set_visible(False)

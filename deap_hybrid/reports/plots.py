@@ -39,9 +39,9 @@ def plot(
     figure.set_layout_engine("constrained")
     if size := view.picture_size():
         figure.set_size_inches(size[0], size[1] + CONVERGENCE_HEIGHT)
-        above, below = figure.subfigures(2, height_ratios=[size[1], CONVERGENCE_HEIGHT])
-        view.draw(result, above.subplots())
-        convergence(below.subplots(), result)
+        rows = figure.add_gridspec(2, height_ratios=[size[1], CONVERGENCE_HEIGHT])
+        view.draw(result, figure.add_subfigure(rows[0]).subplots())
+        convergence(figure.add_subfigure(rows[1]).subplots(), result)
     else:
         figure.set_size_inches(8, 4)
         convergence(figure.subplots(), result)

@@ -55,7 +55,7 @@ class ProductView(View["ProductDesign"]):
                 "level": [level for levels in self._levels(result) for level in levels],
             },
             "respondents": {
-                "respondent": list(range(1, len(details.choices) + 1)),
+                "respondent": self.problem.respondent_names,
                 "product": [int(choice) + 1 or None for choice in details.choices],
             },
         }

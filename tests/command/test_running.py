@@ -11,7 +11,8 @@ import pytest
 from click.testing import CliRunner
 
 import deap_hybrid
-from deap_hybrid.command import main
+from deap_hybrid.command import main, running
+from deap_hybrid.problems.base import PRESETS
 
 MODEL = """\
 import logging, os, shutil, signal
@@ -60,6 +61,16 @@ def test_the_default_is_a_summary():
     outcome = run()
     assert (outcome.exit_code, outcome.stderr) == (0, "")
     assert outcome.stdout.startswith("Objective  6 (minimised)\n")
+
+
+def test_help_does_not_wait_for_the_numerical_libraries():
+    imported = spawn("--help", PYTHONPROFILEIMPORTTIME="1").stderr.split()
+    assert "click" in imported
+    assert not {"numpy", "deap", "rich"} & set(imported)
+
+
+def test_the_presets_are_those_of_the_problems():
+    assert running.PRESET.choices == PRESETS
 
 
 def test_json_is_alone_on_standard_output_whatever_the_model_prints():
