@@ -1,5 +1,7 @@
 """What all ``solve`` commands share: their options, their notes and how they end."""
 
+import atexit
+import gc
 import logging
 import signal
 import sys
@@ -52,9 +54,11 @@ def problem_command(name: str) -> Callable[[Callable[..., "Problem"]], click.Com
         command.params += _common_options()
 
         def callback(**options: Any) -> None:
-            inputs = _inputs(options)
+            inputs, custom = _inputs(options), name == "custom"
+            if not custom:  # a model may count on the collector to close its files
+                _spare_the_collector()
             arguments = {key: options.pop(key) for key in own}
-            sys.exit(_run(partial(load, **arguments), inputs, custom=name == "custom", **options))
+            sys.exit(_run(partial(load, **arguments), inputs, custom=custom, **options))
 
         command.callback = callback
         return command
@@ -67,6 +71,12 @@ def _inputs(options: dict[str, Any]) -> list[Path]:
     values = [value for key, value in options.items() if key not in ("checkpoint", "out", "plot")]
     values += [item for value in values if isinstance(value, tuple) for item in value]
     return [value for value in values if isinstance(value, Path)]
+
+
+def _spare_the_collector() -> None:
+    """Searching Numba's many objects for garbage, at exit above all, is a fifth of a short run."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _run(load: Callable[[], "Problem"], inputs: list[Path], quiet: bool, **options: Any) -> int:
