@@ -71,7 +71,7 @@ class ConvexInteger(OwnObjective):
         if preset == "paper":
             toolbox.register("select", tools.selRandom)
             toolbox.register("cones", operators.simplexCones, region=region)
-            toolbox.register("explore", operators.exploreCone, **together)
+            toolbox.register("explore", operators.exploreCone, **one_by_one)
             toolbox.register("improve", operators.improveBySteps, **one_by_one)
             toolbox.register("mate", operators.cxScatter, region=region)
             toolbox.register("refine", operators.improveByPairs, **together)
@@ -79,7 +79,7 @@ class ConvexInteger(OwnObjective):
         toolbox.register("select", tools.selTournament, tournsize=3)
         toolbox.register("approach", operators.improveByModel, **together)
         toolbox.register("cones", operators.turnedCones, region=region)
-        toolbox.register("explore", operators.exploreCone, gamma=1, steps=1, **together)
+        toolbox.register("explore", operators.exploreCone, gamma=1, steps=1, **one_by_one)
         toolbox.register("improve", operators.improveByLines, **one_by_one)
         toolbox.register("mate", operators.cxScatter, region=region, share=0.5)
         toolbox.register("refine", operators.improveByPairs, partners=4, **together)

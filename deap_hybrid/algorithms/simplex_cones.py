@@ -36,7 +36,7 @@ class SimplexCones(Method[ConeState]):
         "select": Returns.CHOSEN,
         "approach": Returns.ONE,
         "cones": Returns.OTHER,
-        "explore": Returns.OTHER,
+        "explore": Returns.BARE,
         "improve": Returns.ONE,
         "mate": Returns.PAIR,
         "refine": Returns.ONE,
@@ -59,9 +59,8 @@ class SimplexCones(Method[ConeState]):
         if is_due:
             origin = improved(toolbox, origin, "approach")
 
-        # Neighbouring cones share all rays but one, and often their best point. As tasks they
-        # would pay for these in every worker, so `explore` maps the calls, not the cones.
-        found = [_explored(toolbox, cone) for cone in toolbox.cones(origin)]
+        # Cones share rays, and so often their best point, which is then improved only once.
+        found = map_tasks(toolbox, _explored, toolbox.cones(origin))
         if hasattr(toolbox, "approach") or not found:
             found.insert(0, origin)
         winners = _distinct(map_tasks(toolbox, improved, _distinct(found)))
@@ -78,12 +77,6 @@ class SimplexCones(Method[ConeState]):
 
 def _explored(toolbox: Toolbox, cone: object) -> Individual:
     winner = toolbox.explore(cone)
-    if not hasattr(winner, "fitness"):
-        raise InputError(f"'explore' must return an individual, but returned {brief(winner)}.")
-    try:
-        getattr(toolbox, "check", len)(winner)
-    except ValueError as error:
-        raise InputError(f"'explore' returned an invalid individual: {error}") from None
     del winner.fitness.values
     return evaluated(toolbox, winner)
 

@@ -3,13 +3,14 @@
 import sys
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from deap_hybrid import InputError
 from deap_hybrid.command.inputs import input_argument
 from deap_hybrid.command.running import problem_command
-from deap_hybrid.core.errors import brief
-from deap_hybrid.problems.base import Problem
+from deap_hybrid.core.errors import InputError, brief
+
+if TYPE_CHECKING:
+    from deap_hybrid.problems.base import Problem
 
 # No worker can import this name, so they are sent the model's functions and data as they are.
 # Running the file again could give each of them other data.
@@ -18,7 +19,7 @@ MODULE = "__model__"
 
 @problem_command("custom")
 @input_argument
-def command(path: Path) -> Problem:
+def command(path: Path) -> "Problem":
     """Solve the problem that a Python file defines.
 
     INPUT sets `problem` to a ConvexInteger, Subset, Permutation, Choices or Cover with your own
@@ -29,6 +30,8 @@ def command(path: Path) -> Problem:
     Example:
       deap-hybrid solve custom examples/model.py --evaluations 500
     """
+    from deap_hybrid.problems.base import Problem  # not at the top, to keep --help quick
+
     names = _run_model(path)
     if "problem" not in names:
         others = [name for name, value in names.items() if isinstance(value, Problem)]

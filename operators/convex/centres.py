@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.errors import InfeasibleError, brief
 from deap_hybrid.core.individuals import Individual
-from deap_hybrid.operators.convex_constraints import Constraints
-from deap_hybrid.operators.convex_lattices import rounded
+from deap_hybrid.operators.convex.constraints import Constraints
+from deap_hybrid.operators.convex.lattices import rounded
 
 __all__ = ["chebyshevCentre", "initCentre", "nearestFeasible"]
 
@@ -36,9 +36,8 @@ class Outline:
 
     def cut(self, point: Floats) -> None:
         """Add the tangents of the constraints that a point violates."""
-        with np.errstate(invalid="ignore"):
-            values, slopes = self.region.tangents(point)
-        usable = (values > 0) & np.isfinite(values + slopes.sum(axis=1))
+        values, slopes = self.region.tangents(point)
+        usable = (values > 0) & np.isfinite(values) & np.isfinite(slopes).all(axis=1)
         values, slopes = values[usable], slopes[usable]
         lengths = np.linalg.norm(slopes, axis=1)
         lengths[lengths == 0] = 1

@@ -56,28 +56,31 @@ class Constraints:
         """`contains` for each row."""
         inside: NDArray[np.bool_] = ((points >= self.lower) & (points <= self.upper)).all(axis=1)
         inside &= (points @ self._sides.T <= self._ends).all(axis=1)
-        if self.functions:
-            inside[inside] = [(self.excesses(point) <= 0).all() for point in points[inside]]
+        if self.functions and inside.any():
+            inside[inside] = (self.excesses(points[inside]) <= 0).all(axis=1)
         return inside
 
-    def excesses(self, point: NDArray[Any]) -> Floats:
-        """The values of the nonlinear constraints, which are only ever called within the bounds."""
-        x = np.minimum(np.maximum(point, self.lower), self.upper).astype(float)
+    def excesses(self, points: NDArray[Any]) -> Floats:
+        """The values of the nonlinear constraints at a point, or a row of them for each of several.
+
+        They are only ever called within the bounds.
+        """
+        within = np.minimum(np.maximum(np.atleast_2d(points), self.lower), self.upper, dtype=float)
         named = self.functions.items()
-        return np.array([value for name, g in named for value in _numbers(name, g, x.copy())])
+        table = np.array(
+            [[value for name, g in named for value in _numbers(name, g, x.copy())] for x in within]
+        )
+        return table if points.ndim > 1 else table[0]
 
     def tangents(self, point: NDArray[Any]) -> tuple[Floats, Floats]:
         """The values of the nonlinear constraints and their gradients, by differences."""
-        values = self.excesses(point)
-        slopes = np.zeros((len(values), self.n))
-        for index in np.flatnonzero(self.lower < self.upper) if self.functions else ():
-            ahead, behind = point.astype(float), point.astype(float)
-            step = 1e-4 + 1e-9 * abs(point[index])
-            ahead[index] = min(point[index] + step, self.upper[index])
-            behind[index] = max(point[index] - step, self.lower[index])
-            rise = self.excesses(ahead) - self.excesses(behind)
-            slopes[:, index] = rise / (ahead[index] - behind[index])
-        return values, slopes
+        if not self.functions:
+            return np.empty(0), np.empty((0, self.n))
+        step = 1e-4 + 1e-9 * np.abs(point)
+        up, down = np.minimum(step, self.upper - point), np.minimum(step, point - self.lower)
+        with np.errstate(invalid="ignore"):  # a constraint may be infinite on both sides
+            rises = self.excesses(point + np.diag(up)) - self.excesses(point - np.diag(down))
+        return self.excesses(point), rises.T / np.maximum(up + down, step)
 
     def polytope(self) -> tuple[Floats, Floats]:
         """The linear inequalities and the bounds, as ``rows @ x <= limits``."""

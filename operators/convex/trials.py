@@ -17,8 +17,8 @@ from deap_hybrid.core.individuals import (
     rank_genes,
     weighted,
 )
-from deap_hybrid.operators.convex_centres import nearestFeasible
-from deap_hybrid.operators.convex_set import ConvexSet
+from deap_hybrid.operators.convex.centres import nearestFeasible
+from deap_hybrid.operators.convex.region import ConvexSet
 
 Map: TypeAlias = Callable[..., Iterable[Any]]
 

@@ -5,14 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.operators.convex_centres import (
+from deap_hybrid.operators.convex.centres import (
     Outline,
     analytic_centre,
     free_directions,
     largest_ball,
 )
-from deap_hybrid.operators.convex_constraints import Constraints
-from deap_hybrid.operators.convex_lattices import keeping_equal, rounded, shortened
+from deap_hybrid.operators.convex.constraints import Constraints
+from deap_hybrid.operators.convex.lattices import keeping_equal, rounded, shortened
 
 __all__ = ["ConvexSet"]
 

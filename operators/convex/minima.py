@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.operators.convex_lattices import rounded, shortened
+from deap_hybrid.operators.convex.lattices import rounded, shortened
 
 #: The beam is as wide as keeps one level to about so many numbers, within these limits.
 BEAM_WORK, NARROWEST, WIDEST = 100_000, 4, 100

@@ -8,10 +8,10 @@ import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
 from deap_hybrid.core.individuals import Evaluate, Individual
-from deap_hybrid.operators.convex_lattices import rounded
-from deap_hybrid.operators.convex_minima import Quadratics, least_points
-from deap_hybrid.operators.convex_set import ConvexSet
-from deap_hybrid.operators.convex_trials import Map, Trials
+from deap_hybrid.operators.convex.lattices import rounded
+from deap_hybrid.operators.convex.minima import Quadratics, least_points
+from deap_hybrid.operators.convex.region import ConvexSet
+from deap_hybrid.operators.convex.trials import Map, Trials
 
 __all__ = ["improveByModel"]
 
@@ -183,18 +183,14 @@ def _bends(region: ConvexSet, point: Ints, axes: Ints) -> dict[int, Floats]:
     base = np.clip(point, region.lower + margin, region.upper - margin)
     length = 0.25 / np.abs(axes).max()
     moves, middle = length * axes, region.excesses(base)
-    ahead, behind = (
-        np.array([region.excesses(base + move) for move in side]) for side in (moves, -moves)
-    )
-    with np.errstate(invalid="ignore"):
+    ahead, behind = region.excesses(base + moves), region.excesses(base - moves)
+    with np.errstate(invalid="ignore"):  # a constraint may be infinite nearby
         # A convex function that is straight along every axis is straight between them too.
         noise = 1e-10 * (1 + np.abs(ahead) + np.abs(behind))
         bent = np.flatnonzero((np.abs(ahead + behind - 2 * middle) > noise).any(axis=0))
-    if not len(bent):
-        return {}
-    bends = np.empty((len(bent), len(axes), len(axes)))
-    for first, second in itertools.combinations_with_replacement(range(len(axes)), 2):
-        both = region.excesses(base + moves[first] + moves[second])
-        bend = both[bent] - ahead[first, bent] - ahead[second, bent] + middle[bent]
-        bends[:, first, second] = bends[:, second, first] = bend / length**2
-    return dict(zip(bent.tolist(), bends, strict=True))
+        bends = np.empty((len(axes), len(axes), len(bent)))
+        for first in range(len(axes)) if len(bent) else ():
+            both = region.excesses(base + moves[first] + moves[first:])
+            row = (both - ahead[first] - ahead[first:] + middle)[:, bent] / length**2
+            bends[first, first:] = bends[first:, first] = row
+    return dict(zip(bent.tolist(), bends.T, strict=True))

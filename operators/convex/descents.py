@@ -7,9 +7,9 @@ import numpy as np
 
 from deap_hybrid.core.checks import Ints, whole_number
 from deap_hybrid.core.individuals import Evaluate, Individual
-from deap_hybrid.operators.convex_lattices import shortened
-from deap_hybrid.operators.convex_set import ConvexSet
-from deap_hybrid.operators.convex_trials import Map, Trials
+from deap_hybrid.operators.convex.lattices import shortened
+from deap_hybrid.operators.convex.region import ConvexSet
+from deap_hybrid.operators.convex.trials import Map, Trials
 
 __all__ = ["improveByLines", "improveByPairs", "improveBySteps"]
 
@@ -80,7 +80,7 @@ def _along_constraints(region: ConvexSet, point: Ints) -> Ints:
         return region.axes[:0]
     at_bounds = region.axes.T[(point == region.lower) | (point == region.upper)]
     walls = np.vstack([rates[active] / largest[active, None], at_bounds])
-    combinations = shortened(np.eye(len(region.axes)) + 100 * walls.T @ walls, sweeps=4)
+    combinations = shortened(np.eye(len(region.axes)) + 100 * walls.T @ walls, sweeps=2)
     return combinations[np.abs(combinations).sum(axis=1) > 1] @ region.axes  # type: ignore[no-any-return]
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints, real_number, whole_number
 from deap_hybrid.core.individuals import Evaluate, Individual, assign, like
-from deap_hybrid.operators.convex_set import ConvexSet
-from deap_hybrid.operators.convex_trials import Map, Trials, feasible_genes
+from deap_hybrid.operators.convex.region import ConvexSet
+from deap_hybrid.operators.convex.trials import Trials, feasible_genes
 
 __all__ = ["Cone", "cxScatter", "exploreCone", "simplexCones", "turnedCones"]
 
@@ -87,16 +87,15 @@ def exploreCone(
     region: ConvexSet,
     gamma: float | None = None,
     steps: int = 100,
-    map: Map = map,
 ) -> Individual:
     """Walk out along the rays of a cone, for better or worse, and return the best point met.
 
     A step is `gamma` times the way from the apex to the facet. By default about four of them
-    reach the boundary; no ray takes more than `steps`. All points go through `map` together.
+    reach the boundary; no ray takes more than `steps`.
     """
     if gamma is None:
         gamma = max(1.0, float(np.median(region.widths)) / (5 * _default_alpha(region)))
-    trials = Trials(like(cone.centre, cone.centre), evaluate, region, map)
+    trials = Trials(like(cone.centre, cone.centre), evaluate, region)
     met = _walk(cone, region, real_number("gamma", gamma, least=0), whole_number("steps", steps))
     trials.losses(np.array(list({point.tobytes(): point for point in met}.values())))
     return trials.outcome()[0]

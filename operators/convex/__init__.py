@@ -1,0 +1,1 @@
+"""Operators for individuals that are integer points of a convex set."""
