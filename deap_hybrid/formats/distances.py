@@ -6,9 +6,15 @@ import math
 import numpy as np
 
 from deap_hybrid.core.checks import Floats
-from deap_hybrid.formats.matrices import Matrix, is_labelled_square, is_series, read_matrix
+from deap_hybrid.formats.matrices import (
+    Matrix,
+    has_zero_diagonal,
+    is_labelled_square,
+    is_series,
+    read_matrix,
+)
 from deap_hybrid.formats.names import Names, locate
-from deap_hybrid.formats.numerals import is_number, plain_number
+from deap_hybrid.formats.numerals import is_number
 from deap_hybrid.formats.pairs import completed_distances, pair_columns, read_pairs
 from deap_hybrid.formats.places import has_coordinates
 from deap_hybrid.formats.roles import DEMAND, DISTANCE
@@ -23,7 +29,7 @@ def holds_distances(table: Table) -> bool:
         return True
     if has_coordinates(table):
         return False
-    if pair_columns(table) or _has_zero_diagonal(table):
+    if pair_columns(table) or has_zero_diagonal(table):
         return True
     corner, *sites = [cell for cell in table.header if not DEMAND.is_header(cell)] or ["none"]
     if is_number(corner):
@@ -33,12 +39,6 @@ def holds_distances(table: Table) -> bool:
     ):
         return False
     return is_series(sites) or not (corner or any(map(table.settings.knows, sites)))
-
-
-def _has_zero_diagonal(table: Table) -> bool:
-    size = min(len(table.rows), len(table.columns))
-    corner = [table.rows[-step][-step].replace(",", ".") for step in range(1, size)]
-    return abs(len(table.rows) - len(table.columns)) <= 1 and set(map(plain_number, corner)) == {0}
 
 
 def read_distances(table: Table, clients: Names) -> Matrix:
@@ -70,7 +70,7 @@ def _read(table: Table, pair: tuple[int, int] | None) -> Matrix:
         return read_pairs(table, pair, DISTANCE, square=None, limit=math.inf)
     matrix = read_matrix(table, math.inf)
     is_square = matrix.rows.count == matrix.columns.count
-    is_half_labelled = not (matrix.rows.keys and matrix.columns.keys) and _has_zero_diagonal(table)
+    is_half_labelled = not (matrix.rows.keys and matrix.columns.keys) and has_zero_diagonal(table)
     is_among_themselves = is_half_labelled or (table.first and is_labelled_square(table))
     return matrix.squared() if is_square and is_among_themselves else matrix
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.formats import roles, schedules
+from deap_hybrid.formats.matrices import has_zero_diagonal
 from deap_hybrid.formats.networks import PAIRS_CAPTION
 from deap_hybrid.formats.numerals import plain_number
 from deap_hybrid.formats.stream import leading_numbers
@@ -70,6 +71,6 @@ def _table_kind(table: Table) -> tuple[str, ...] | None:
         return "a table of places", "pmedian", "hub"
     if has(roles.JOB) and not has(roles.DUE) and not has(roles.DURATION):
         return "a table of jobs by machines", "flowshop"
-    if has(roles.FROM, roles.TO):
+    if has(roles.FROM, roles.TO) or (len(table) > 4 and has_zero_diagonal(table)):
         return "a table of distances or flows", "pmedian", "hub"
     return None

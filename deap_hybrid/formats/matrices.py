@@ -78,6 +78,13 @@ def is_labelled_square(table: Table) -> bool:
     return any(2 * len(headers & names) > max(len(headers), 2) for names in labels)
 
 
+def has_zero_diagonal(table: Table) -> bool:
+    """Counted from the last cell, so that labels on either side make no difference."""
+    size = min(len(table.rows), len(table.columns))
+    corner = [table.rows[-step][-step].replace(",", ".") for step in range(1, size)]
+    return abs(len(table.rows) - len(table.columns)) <= 1 and set(map(plain_number, corner)) == {0}
+
+
 def is_series(headers: list[str]) -> bool:
     """Whether they are alike, as M1 and M2 are, or Site A and Site B, or A and B."""
     stems = {

@@ -58,7 +58,9 @@ def decode(path: Path, content: bytes, encoding: str | None) -> str:
         text = _guessed_text(path, content)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"{path}, line {line} has the control character {control[0]!r}.")
+        raise InputError(
+            f"{path} is not plain text: line {line} has the control character {control[0]!r}."
+        )
     text = (
         text.replace("\ufeff", "")
         .replace("\u200b", "")

@@ -51,6 +51,7 @@ def test_options_reach_the_readers(run):
         ("pmedian examples/places.csv --column weight", 2, "is not ROLE=HEADER"),
         ("pmedian examples/missing.csv", 2, "Cannot read examples/missing.csv"),
         ("flowshop examples/orders.csv", 2, "is for `tardiness`"),
+        ("flowshop examples/parcels.csv", 2, "looks like a table of distances or flows"),
         ("flowshop ta121", 2, "'ta001' to 'ta120'"),
         (f"{HUB} --factors 1,2", 2, "is not three numbers"),
         (f"{HUB} --discounts 100", 2, "is not pairs"),
