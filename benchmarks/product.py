@@ -97,17 +97,18 @@ def large():
     publish("product_large", summary(runs, **{name: (mean, name) for name in SOLVERS}), runs)
 
 
+def outcome(problem, product, is_proved, seconds):
+    buyers = "none found" if product is None else peers.buyers(problem, product)
+    return f"{buyers}, proved in {seconds:.2f} s" if is_proved else buyers
+
+
 def cp_sat_row(size):
-    problem = problems.ProductDesign.random(*size)
+    problem, row = problems.ProductDesign.random(*size), {"problem": named(size)}
+    # Its portfolio of searches needs 8 workers, but here they must share one core.
+    for column, workers in (("CP-SAT, 1 worker", 1), ("CP-SAT, 8 workers", 8)):
+        row[column] = outcome(problem, *peers.cp_sat(problem, SECONDS, workers))
     ours = solve(problem, seed=0, time_limit=SECONDS)
-    product, is_proved, seconds = peers.cp_sat(problem, SECONDS)
-    return {
-        "problem": named(size),
-        "CP-SAT": product and peers.buyers(problem, product),
-        "CP-SAT proves in": seconds if is_proved else None,
-        "tuned": confirmed(ours.objective, peers.buyers(problem, ours.solution)),
-        "tuned proves in": ours.seconds if ours.status == "optimal" else None,
-    }
+    return row | {"tuned": outcome(problem, ours.solution, ours.status == "optimal", ours.seconds)}
 
 
 def cpsat():

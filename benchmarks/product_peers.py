@@ -7,7 +7,7 @@ import numpy as np
 
 from deap_hybrid import operators, solve
 
-#: In buyers. The best of six schedules tried on problems that are not in the tables.
+#: In buyers. The best of nine schedules tried on problems that are not in the tables.
 HOTTEST, COLDEST = 0.6, 0.3
 
 
@@ -79,7 +79,7 @@ def _anneal(table, limits, product, best, record, temperature, moves, seed):
     return record
 
 
-def cp_sat(problem, seconds):
+def cp_sat(problem, seconds, workers):
     """CP-SAT's best product, whether it proved it optimal, and its time without the modelling."""
     from ortools.sat.python import cp_model
 
@@ -97,7 +97,7 @@ def cp_sat(problem, seconds):
     model.maximize(sum(buys))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
-    solver.parameters.num_workers = 8  # its portfolio needs them, though they share the one core
+    solver.parameters.num_workers = workers
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None, False, solver.wall_time

@@ -53,7 +53,7 @@ class Choices(OwnObjective):
     def _plan(self, preset: str) -> Plan:
         if preset == "paper":
             return published_plan(len(self.levels))
-        return tuned_plan(restart=max(3, len(self.levels) // 2))
+        return tuned_plan(patience=20, restart=max(3, len(self.levels) // 2))
 
     def _defining_data(self) -> Iterable[Any]:
         return self.levels, self.maximize
@@ -76,9 +76,9 @@ def register_partitions(toolbox: Toolbox, problem: Problem, levels: list[int], p
     toolbox.register("backtrack", regions.backtrack)
 
 
-def tuned_plan(restart: int) -> Plan:
+def tuned_plan(patience: int, restart: int) -> Plan:
     method = NestedPartitions(persistence=1, elitist=True)
-    return Plan(method, Stagnation(20), restart, migration_interval=3)
+    return Plan(method, Stagnation(patience), restart, migration_interval=3)
 
 
 def checked_levels(levels: Any) -> list[int]:

@@ -23,7 +23,6 @@ from deap_hybrid.problems.product_operators import ProductOperators
 OBJECTIVES = ("share", "profit", "utility")
 #: Utilities are tied if they differ by less than this share of the terms that they add up.
 ROUNDING = 1e-12
-RESTART = 3
 
 
 @dataclass(frozen=True)
@@ -148,7 +147,7 @@ class ProductDesign(Problem):
     def _plan(self, preset: str) -> Plan:
         if preset == "paper":
             return published_plan(len(self.levels) * self.products)
-        return tuned_plan(RESTART)
+        return tuned_plan(patience=12, restart=3)
 
     def _defining_data(self) -> Iterable[Any]:
         data = self.partworths, self.status_quo, self.levels, self.weights, self.margins

@@ -24,11 +24,11 @@ WORK_PER_CALL = 50_000_000
 #: What a pass over the respondents costs, however few they are.
 PASS_WORK = 60
 #: The work of one local search, unless that would be too few or too many steps.
-SEARCH_WORK, MOST_STEPS = 200_000_000, 500
+SEARCH_WORK, MOST_STEPS = 200_000_000, 800
 #: The widths of partial credit, from which each local search draws one.
 WIDTHS = (0.6, 1.3)
 #: The tree is explored in slices of this much work, so many after each generation.
-TREE_SLICE, SLICES_PER_GENERATION = 10_000_000, 20
+TREE_SLICE, SLICES_PER_GENERATION = 10_000_000, 40
 #: After its first slices it is given up if, at its pace so far, it would need more than the most.
 FIRST_SLICES, MOST_SLICES = 3, 400
 
