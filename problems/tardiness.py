@@ -136,13 +136,12 @@ class WeightedTardiness(Problem):
 
     def _bound(self, previous: Proof | None, best: Individual, generation: int) -> Proof:
         """No job costs less than it would in first place, nor all less than their lateness."""
-        if previous and previous.bound is not None:
-            return previous
         order = np.argsort(-_urgencies(self._jobs), kind="stable")  # least lateness (Smith, 1956)
         lateness = self.durations[order].cumsum() - self.due_dates[order]
         if_first = self.weights * (self.durations - self.due_dates).clip(0)
-        bound = max(math.fsum(self.weights[order] * lateness), math.fsum(if_first))
-        return Proof(min(bound, *self.evaluate(best)))
+        bound = max(float((self.weights[order] * lateness).sum()), float(if_first.sum()))
+        (cost,) = self.evaluate(best)
+        return Proof(min(bound, cost) if bound > 0 or cost == 0 else None)  # 0 says nothing else
 
 
 def _urgencies(jobs: checks.Floats) -> checks.Floats:

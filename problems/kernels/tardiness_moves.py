@@ -116,7 +116,7 @@ def dynasearch(jobs: Floats, order: Ints, reach: int) -> int:
                 swapped = delayed + advanced - between
                 for position in range(first + 1, last):
                     swapped += _cost(rows, position, starts[position + 1] + shift)
-                work += (last - first) // 4
+                work += (last - first) // 2
                 if swapped < best:
                     best, kind, chosen = swapped, SWAP, first
             between += costs[first]

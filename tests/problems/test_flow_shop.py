@@ -6,7 +6,7 @@ import pytest
 
 from deap_hybrid import InputError, formats, solve
 from deap_hybrid.problems import FlowShop
-from tests.problems.test_flow_kernels import makespan, optimum
+from tests.problems.test_flow_kernels import insertions, makespan, optimum
 
 PRESETS = ["tuned", "paper"]
 
@@ -39,9 +39,12 @@ def test_the_miniature_has_the_same_type_and_needs_a_beam(factor):
     assert miniature._operators.simple_bound < optimum(miniature.times)
 
 
-def test_neh_gives_its_known_makespan():
+def test_neh_puts_each_job_in_its_best_place_longest_first():
     problem = FlowShop.taillard("ta001")
-    assert problem.evaluate(problem.toolbox().population()[0]) == (1286,)
+    times, order = problem.times, problem.toolbox().population()[0]
+    for job in np.argsort(-times.sum(axis=1), kind="stable")[::-1]:
+        assert makespan(times, order) == min(insertions(times, order, order.index(job)))
+        order.remove(job)
 
 
 def test_the_beam_proves_what_the_simple_bound_cannot():

@@ -66,7 +66,7 @@ def test_small_problems_get_their_optimum(preset, rows, unit):
     least = min(cost(rows, order) for order in permutations(range(len(rows))))
     result = solve(WeightedTardiness(*rows.T), preset=preset, seed=0, generations=1)
     assert result.objective == cost(rows, result.solution) == pytest.approx(least)
-    assert result.bound <= least + 1e-9
+    assert result.bound is None or result.bound <= least + 1e-9
     assert result.status == "optimal" or result.objective > 0
 
 
