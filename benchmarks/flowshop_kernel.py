@@ -47,11 +47,8 @@ def lane_sweep(bench, order, least):
             least[first + lane] = bench.makespans[0, lane]
 
 
-def per_second(sweep, data, order):
-    least = np.zeros(len(order))
-    sweep(data, order, least)
-    seconds = min(timeit.repeat(lambda: sweep(data, order, least), number=20, repeat=10)) / 20
-    return round(len(order) / seconds), least
+def per_second(sweep, data, order, least):
+    return round(10 * len(order) / timeit.timeit(lambda: sweep(data, order, least), number=10))
 
 
 def maximum_instruction(bench, order):
@@ -68,8 +65,16 @@ def row(name, dtype):
     times = problems.FlowShop.taillard(name).times
     order = np.random.default_rng(0).permutation(len(times))
     bench = flow_moves.bench_for(times.astype(dtype))
-    scalar, expected = per_second(scalar_sweep, times.astype(np.int32), order)
-    lanes, found = per_second(lane_sweep, bench, order)
+    plain, (expected, found) = times.astype(np.int32), np.zeros((2, len(order)))
+    # They take turns and each keeps its best, so that neither pays for a busy moment.
+    rates = [
+        (
+            per_second(scalar_sweep, plain, order, expected),
+            per_second(lane_sweep, bench, order, found),
+        )
+        for _ in range(30)
+    ]
+    scalar, lanes = map(max, zip(*rates, strict=True))
     assert np.array_equal(found, expected)
     return {
         "size": "{}x{}".format(*times.shape),

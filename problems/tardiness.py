@@ -112,7 +112,8 @@ class WeightedTardiness(Problem):
         """The earliest due date first, which costs 0 if any order does, then `dispatch` rules."""
         horizons = np.geomspace(1, 1 + len(self._jobs) / 20, size - 1) * self.durations.mean()
         orders = [dispatch(self._jobs, horizon or 1.0) for horizon in horizons]
-        return list(map(self.individual, [np.argsort(self.due_dates, kind="stable"), *orders]))
+        by_due_date = np.argsort(self.due_dates, kind="stable").tolist()
+        return list(map(self.individual, [by_due_date, *orders]))
 
     def _descend(self, individual: Individual) -> tuple[Individual]:
         """Make the best of all insertions until none gains."""
@@ -147,7 +148,7 @@ class WeightedTardiness(Problem):
 def _urgencies(jobs: checks.Floats) -> checks.Floats:
     """The logarithm of weight over duration, with zeros taken as tiny."""
     durations, weights, _ = jobs.T.clip(np.finfo(float).tiny)
-    return np.log(weights) - np.log(durations)
+    return np.asarray(np.log(weights) - np.log(durations))
 
 
 def dispatch(jobs: checks.Floats, horizon: float) -> list[int]:

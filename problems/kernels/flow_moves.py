@@ -114,12 +114,12 @@ def _scan_targets(bench: Bench, order: Ints, length: int) -> None:
         tail = inserted = makespan = delay = zero
         for step in range(machines):
             column = (machines - 1 - step) * LANES
-            machine = np.uint64(machines - 1 - step)  # unsigned, to spare the test for negatives
+            at = np.uint64(machines - 1 - step)  # unsigned, to spare the test for negatives
             after = load(tails, 0, column)
             inserted = greater_of(inserted, after) + load(bench.own, 0, column)
             makespan = greater_of(makespan, inserted + load(heads, position, column))
             delay = delay + (inserted - after)  # may wrap around, which only spoils a tie-break
-            time = where(is_before, spread(times[job, machine]), spread(times[next_job, machine]))
+            time = where(is_before, spread(times[job, at]), spread(times[next_job, at]))
             tail = greater_of(tail, after) + time
             store(tails, 0, column, tail)
         if position == length - 1:
