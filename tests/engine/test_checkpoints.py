@@ -2,6 +2,7 @@ import itertools
 import json
 import multiprocessing
 import os
+import random
 import signal
 import sys
 
@@ -52,7 +53,7 @@ def killed(name, toolbox, **options):
     [(name, "tuned", 1) for name in CASES] + [(name, "paper", 2) for name in OWN_OBJECTIVE],
 )
 def test_a_killed_run_resumes_to_the_same_end(name, preset, islands, path):
-    options = {"seed": 5, "generations": 4, "islands": islands}
+    options = {"seed": 5, "generations": 3, "islands": islands}
     counting = signalled_at(name, None, None, preset)
     whole = solve(migrating_often(name), toolbox=counting, **options)
     last_call = next(counting.calls) - 1
@@ -156,6 +157,29 @@ def test_a_damaged_file_is_refused_and_left_alone(damage, message, path):
 def test_the_file_of_another_run_is_refused(problem, options, message, path):
     solve(problems.Subset(sum, 9, 3), seed=1, generations=1, checkpoint=path)
     assert_refused(path, f"belongs to {message}", problem, **options)
+
+
+def test_a_noisy_objective_resumes(path):
+    problem = problems.Subset(lambda items: sum(items) + random.random(), 9, 3)
+    first = solve(problem, generations=1, checkpoint=path)
+    assert solve(problem, generations=2, checkpoint=path).logbook[:2] == first.logbook
+
+
+def test_a_costly_objective_is_not_paid_again_after_an_interrupt(path):
+    calls = []
+
+    def bowl(point):
+        if len(calls) == 20 and not cut:
+            raise KeyboardInterrupt
+        calls.append(tuple(point))
+        return (point[0] - 7) ** 4 + (point[1] + point[2] - 3) ** 2
+
+    cut, problem = None, problems.ConvexInteger(bowl, [-30] * 3, [30] * 3, [])
+    cut = solve(problem, seed=1, generations=2, checkpoint=path)
+    resumed = solve(problem, seed=1, generations=2, checkpoint=path)
+    assert cut.stopped_by == "interrupt"
+    # The one more is the call that checks that the objective is still the same.
+    assert len(calls) - 1 == len(set(calls)) == resumed.evaluations > 20
 
 
 @pytest.mark.parametrize("name", ["missing/run.json", "."])

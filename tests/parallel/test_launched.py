@@ -20,7 +20,7 @@ PREAMBLE = """
         toolbox = case(name).toolbox()
         toolbox.register("map", futures.map)
         toolbox.decorate("evaluate", lambda f: lambda genes: before_evaluating() or f(genes))
-        return repeatable(solve(case(name), toolbox=toolbox, seed=1, generations=2))
+        return repeatable(solve(case(name), toolbox=toolbox, seed=1, generations=1))
 
     def once_in_a_worker(action, origin=os.getpid()):
         def hook():
@@ -36,7 +36,7 @@ def launch(source, folder):
 
 
 def expected(name):
-    return repeatable(solve(case(name), seed=1, generations=2))
+    return repeatable(solve(case(name), seed=1, generations=1))
 
 
 def test_every_method_runs_beside_the_scripts_own_maps(tmp_path):

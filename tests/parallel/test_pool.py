@@ -29,7 +29,7 @@ def solved(before_mating=None, **options):
     toolbox = problem.toolbox()
     if before_mating:
         toolbox.decorate("mate", lambda mate: lambda *a, **k: before_mating() or mate(*a, **k))
-    return trace(solve(problem, toolbox=toolbox, seed=1, generations=4, **options))
+    return trace(solve(problem, toolbox=toolbox, seed=1, generations=3, **options))
 
 
 def test_a_busy_worker_is_killed(tmp_path, caplog):

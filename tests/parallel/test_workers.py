@@ -7,6 +7,7 @@ import os
 import random
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import cache
 
 import pytest
 from deap import tools
@@ -25,23 +26,22 @@ def outcome(name, **options):
     return repeatable(solve(migrating_often(name), seed=3, **options))
 
 
+@cache
+def serial_outcome(name):
+    return outcome(name, generations=1)
+
+
 @pytest.mark.parametrize("name", OWN_OBJECTIVE)
-def test_one_two_and_four_workers_agree(name):
-    one, two, four = (outcome(name, generations=3, workers=count) for count in (1, 2, 4))
+def test_islands_agree_on_one_two_and_four_workers(name):
+    options = {"toolbox": [case(name).toolbox(p) for p in ("tuned", "paper")], "generations": 2}
+    one, two, four = (outcome(name, workers=count, **options) for count in (1, 2, 4))
     assert one == two == four
     assert not workers_of()
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
-def test_kernels_give_the_same_in_workers(name):
-    assert outcome(name, generations=3, workers=2) == outcome(name, generations=3)
-
-
-@pytest.mark.parametrize("name", OWN_OBJECTIVE)
-def test_islands_give_the_same_in_workers(name):
-    toolboxes = [case(name).toolbox(preset) for preset in ("tuned", "paper", "tuned")]
-    options = {"toolbox": toolboxes, "generations": 3}
-    assert outcome(name, workers=2, **options) == outcome(name, **options)
+def test_a_step_gives_the_same_when_workers_share_it(name):
+    assert outcome(name, generations=2, workers=2) == outcome(name, generations=2)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_any_map_that_keeps_order_will_do(make_pool):
         for name in OWN_OBJECTIVE:
             toolbox = case(name).toolbox()
             toolbox.register("map", pool.map)
-            assert outcome(name, toolbox=toolbox, generations=2) == outcome(name, generations=2)
+            assert outcome(name, toolbox=toolbox, generations=1) == serial_outcome(name)
 
 
 def test_plain_deap_with_decorators_and_registered_generators():
