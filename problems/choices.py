@@ -94,7 +94,7 @@ def chosen_levels(genes: Individual, levels: Sequence[int] | Ints) -> Ints:
     chosen = integer_genes(genes, len(levels))
     # Without their sign, negative levels are huge.
     if (is_stray := chosen.view(np.uint64) >= levels).any():
-        at = is_stray.argmax()
+        at = int(is_stray.argmax())
         raise InputError(
             f"{brief(chosen)} has {chosen[at]} at position {at}, "
             f"where the levels are 0 to {levels[at] - 1}."
