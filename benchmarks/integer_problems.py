@@ -1,4 +1,4 @@
-"""Fifteen small integer problems with known optima, and generators of larger ones.
+"""Fifteen small integer problems with known optima.
 
 From MINLPLib (Bussieck, Drud and Meeraus, 2003) and from Laskari, Parsopoulos and Vrahatis (2002).
 The two whose optimum is the centre of the box are shifted off it.

@@ -41,7 +41,7 @@ def simplexCones(
     return [_cone(individual, region, vertices, opposite) for opposite in range(count + 1)]
 
 
-def turnedCones(individual: Individual, region: ConvexSet, count: int = 3) -> list[Cone]:
+def turnedCones(individual: Individual, region: ConvexSet, count: int = 5) -> list[Cone]:
     """`count` cones around the individual, each of a triangle of random plane, turn and size.
 
     Small triangles are as likely as large ones, and planes of few variables as those of many.
