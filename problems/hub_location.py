@@ -222,13 +222,7 @@ def _checked_matrices(flows: ArrayLike, distances: ArrayLike) -> tuple[Floats, F
 def _checked_candidates(candidates: Any, nodes: int) -> list[int]:
     if candidates is None:
         return list(range(nodes))
-    listed = list(candidates) if np.iterable(candidates) else candidates
-    if np.asarray(listed).dtype == np.bool_:
-        raise InputError("candidates must list the numbers of nodes, not a true or false for each.")
-    try:
-        chosen: list[int] = checks.distinct_items(listed, nodes).tolist()
-    except InputError as error:
-        raise InputError(f"candidates must list the numbers of different nodes: {error}") from None
+    chosen = checks.listed_items("candidates", candidates, nodes, "nodes")
     if not chosen:
         raise InputError("candidates is empty, but at least one node must be able to be a hub.")
     return chosen

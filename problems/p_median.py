@@ -194,13 +194,7 @@ class PMedian(Problem):
 
 
 def _checked_keep(keep: Any, site_count: int, p: int) -> list[int]:
-    listed = list(keep) if np.iterable(keep) else keep
-    if np.asarray(listed).dtype == np.bool_:
-        raise InputError("keep must list the numbers of sites, not a true or false for each.")
-    try:
-        sites: list[int] = checks.distinct_items(listed, site_count).tolist()
-    except InputError as error:
-        raise InputError(f"keep must list different sites: {error}") from None
+    sites = checks.listed_items("keep", keep, site_count, "sites")
     if len(sites) > p:
         raise InputError(f"keep has {len(sites)} sites, which count towards p, but p is {p}.")
     return sorted(sites)

@@ -114,6 +114,17 @@ def distinct_items(genes: Any, n: int, length: int | None = None) -> Ints:
     return items
 
 
+def listed_items(name: str, given: Any, n: int, of_what: str) -> list[int]:
+    """An argument that lists different items of ``range(n)``. It is never read as a mask."""
+    listed = list(given) if np.iterable(given) else given
+    if np.asarray(listed).dtype == np.bool_:
+        raise InputError(f"{name} must list {of_what} by number, not a true or false for each.")
+    try:
+        return list(distinct_items(listed, n).tolist())
+    except InputError as error:
+        raise InputError(f"{name} must list different {of_what} by number: {error}") from None
+
+
 def _first_repeat(items: Sequence[Any]) -> Any:
     first_place: dict[Any, int] = {}
     return next(item for at, item in enumerate(items) if first_place.setdefault(item, at) != at)

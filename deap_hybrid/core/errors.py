@@ -1,4 +1,4 @@
-"""The errors that the package raises on purpose."""
+"""The errors that the package raises on purpose, and the wording of messages."""
 
 import reprlib
 from collections.abc import Iterable
@@ -33,3 +33,7 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from deap_hybrid.core.checks import Floats
+from deap_hybrid.core.errors import counted
 from deap_hybrid.formats.matrices import (
     Matrix,
     has_zero_diagonal,
@@ -92,7 +93,8 @@ def _weights_of_pairs(
 
 def _finished(table: Table, matrix: Matrix) -> Matrix:
     rows, columns = matrix.rows, matrix.columns
-    table.report(f"distances from {rows.count:,} clients ({rows.kind}) to {columns.count:,} sites")
+    clients, sites = counted(rows.count, "client"), counted(columns.count, "site")
+    table.report(f"distances from {clients} ({rows.kind}) to {sites}")
     values = completed_distances(matrix)
     if count := (missing := np.isnan(values)).sum():
         logger.warning(

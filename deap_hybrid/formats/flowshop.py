@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.core.errors import InputError, brief, listing
+from deap_hybrid.core.errors import InputError, brief, counted, listing
 from deap_hybrid.formats import kinds, roles, schedules
 from deap_hybrid.formats.matrices import Matrix, read_matrix
 from deap_hybrid.formats.names import Names
@@ -84,7 +84,9 @@ def _read_table(table: Table, rows: str | None) -> Matrix:
         if rows == "machines" or (rows is None and is_by_machine):
             matrix = matrix.transposed()
     jobs, machines = matrix.rows, matrix.columns
-    table.report(f"{jobs.count:,} jobs ({jobs.kind}) on {machines.count:,} machines")
+    table.report(
+        f"{counted(jobs.count, 'job')} ({jobs.kind}) on {counted(machines.count, 'machine')}"
+    )
     return matrix
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from deap_hybrid.core.checks import Floats
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.formats import kinds, networks, roles
 from deap_hybrid.formats.hub_costs import read_fixed_costs
 from deap_hybrid.formats.matrices import Matrix, is_labelled_square, read_matrix
@@ -146,7 +146,7 @@ def _read_nodes(
         if not may_open.any():
             raise table.error(-1, candidate, "it must be yes in one row at least")
         data = replace(data, candidates=np.flatnonzero(may_open).tolist())
-    table.report(f"{len(table):,} nodes")
+    table.report(counted(len(table), "node"))
     return data
 
 
@@ -175,7 +175,7 @@ def _joined(nodes: Places, matrix: Matrix) -> tuple[Places, Floats]:
 def _read_square(table: Table, role: roles.Role) -> Matrix:
     pair = pair_columns(table)
     matrix = read_pairs(table, pair, role, square=True) if pair else read_matrix(table).squared()
-    table.report(f"{role.name}s between {matrix.rows.count:,} nodes")
+    table.report(f"{role.name}s between {counted(matrix.rows.count, 'node')}")
     if role is roles.FLOW:
         return replace(matrix, values=np.nan_to_num(matrix.values))
     matrix = replace(matrix, values=completed_distances(matrix))

@@ -6,6 +6,7 @@ import os
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, real_number
+from deap_hybrid.core.errors import counted
 from deap_hybrid.formats.names import Names, join, row_names
 from deap_hybrid.formats.networks import HubData
 from deap_hybrid.formats.numerals import is_number
@@ -47,5 +48,5 @@ def _read_costs(table: Table, nodes: Names) -> Floats:
         column = last if is_plain else table.need(FIXED_COST)
         table.used[column] = FIXED_COST.name
         costs, names = table.numbers(column), row_names(table, [1 - column] if last == 1 else None)
-    table.report(f"fixed costs of {names.count:,} nodes")
+    table.report(f"fixed costs of {counted(names.count, 'node')}")
     return np.take(costs, join(nodes, names))

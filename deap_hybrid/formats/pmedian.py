@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from deap_hybrid.core.checks import Floats
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.formats import kinds, networks, roles, tsplib
 from deap_hybrid.formats.distances import holds_distances, read_distances, read_weighted_distances
 from deap_hybrid.formats.matrices import Matrix
@@ -118,7 +118,7 @@ def _read_table(table: Table, distance_table: Table | None, metric: str | None) 
     column = table.find(roles.DEMAND)
     clients = read_places(table, metric)
     weights = None if column is None else table.numbers(column)
-    table.report(f"{len(table):,} clients" + (", each of weight 1" if column is None else ""))
+    table.report(counted(len(table), "client") + (", each of weight 1" if column is None else ""))
     return _Data(clients, weights, metric=metric)
 
 
@@ -126,7 +126,7 @@ def _read_sites(table: Table, metric: str | None) -> Places:
     if len(table.columns) == 1 and not _SITE_LIST.is_header(table.header[0]):
         table.first = 0  # a plain list of names
     sites = read_places(table, metric)
-    table.report(f"{len(table):,} sites")
+    table.report(counted(len(table), "site"))
     return sites
 
 

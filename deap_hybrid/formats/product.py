@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from deap_hybrid.core.checks import Floats
-from deap_hybrid.core.errors import InputError, listing
+from deap_hybrid.core.errors import InputError, counted, listing
 from deap_hybrid.formats import roles
 from deap_hybrid.formats.names import Names, distinct, row_names
 from deap_hybrid.formats.options import Options
@@ -55,7 +55,7 @@ def read_product(
         utilities = [table.numbers(column, negative=True) for column in alternatives]
         weights = None if weight is None else table.numbers(weight)
         sizes = listing((f"{each.name} ({each.levels.count})" for each in attributes), most=30)
-        table.report(f"{len(table):,} respondents; attributes (levels): {sizes}")
+        table.report(f"{counted(len(table), 'respondent')}; attributes (levels): {sizes}")
 
         if (rivals := source.part("competitors", competitors)) is not None:
             utilities.append(_best_competitor(rivals, attributes, partworths))
@@ -109,7 +109,7 @@ def _best_competitor(
         levels = [attribute.levels.index(cell, table.where(row, column)) for row, cell in cells]
         utilities += worths[:, levels]
     row_names(table)
-    table.report(f"{len(table):,} competing products")
+    table.report(counted(len(table), "competing product"))
     return np.asarray(utilities.max(axis=1))
 
 
@@ -119,7 +119,7 @@ def _read_margins(table: Table, attributes: Sequence[Attribute]) -> list[Floats]
     places = _listed_levels(table, attributes)
     for (attribute, level), value in zip(places, values, strict=True):
         margins[attribute][level] = value
-    table.report(f"margins of {len(table):,} levels")
+    table.report(f"margins of {counted(len(table), 'level')}")
     unlisted = [
         each.label(level)
         for each, listed in zip(attributes, margins, strict=True)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.formats import kinds, roles, schedules
 from deap_hybrid.formats.names import row_names
 from deap_hybrid.formats.options import Options
@@ -44,5 +44,5 @@ def read_tardiness(
         weights = np.ones(len(table)) if weight is None else table.numbers(weight)
         if jobs not in (None, len(table)):
             raise InputError(f"--jobs is {jobs}, but {table.source} has {len(table):,} jobs.")
-        table.report(f"{len(table):,} jobs" + (", each of weight 1" if weight is None else ""))
+        table.report(counted(len(table), "job") + (", each of weight 1" if weight is None else ""))
     return WeightedTardiness(durations, weights, due_dates, job_names=names.shown)
