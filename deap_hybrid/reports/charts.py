@@ -21,6 +21,8 @@ STRONG = colormaps["tab20"](np.arange(0, 20, 2))
 PALE = colormaps["tab20"](np.arange(1, 20, 2))
 BLUE, RED, GREY = "tab:blue", "tab:red", "0.93"
 FONT_SIZE = 8
+#: Objectives beyond this stand for infinity, and would overflow an axis.
+LARGEST_DRAWN = 1e300
 #: About the inches that a letter needs across, and a row's name down.
 LETTER, LINE = 0.075, 0.15
 
@@ -43,9 +45,9 @@ def legend(axes: Axes, handles: Sequence[Any]) -> None:
 
 
 def convergence(axes: Axes, result: Result) -> None:
-    rows = [row for row in result.logbook if math.isfinite(row["best"])]
-    seconds = [row["seconds"] for row in rows] + [result.seconds]
-    best = [row["best"] for row in rows] + [result.objective]
+    rows = [*result.logbook, {"seconds": result.seconds, "best": result.objective}]
+    rows = [row for row in rows if abs(row["best"]) < LARGEST_DRAWN]
+    seconds, best = ([row[key] for row in rows] for key in ("seconds", "best"))
     changes = np.flatnonzero(np.diff(best, prepend=math.nan)).tolist()
     axes.step(seconds, best, where="post", color=BLUE, marker=".", markevery=changes)
     if result.bound is not None and math.isfinite(result.bound):
@@ -53,7 +55,7 @@ def convergence(axes: Axes, result: Result) -> None:
         beside = axes.get_yaxis_transform()
         axes.text(1, result.bound, " bound", transform=beside, va="center", size=FONT_SIZE)
     axes.margins(y=0.12)
-    axes.set_xlim(0, 1.02 * max(seconds) or 1)
+    axes.set_xlim(0, 1.02 * result.seconds or 1)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=all(value % 1 == 0 for value in best)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, digits=8)))
     name_axes(axes, "seconds", "best so far")

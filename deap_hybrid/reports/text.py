@@ -3,12 +3,16 @@
 import io
 from typing import Any
 
-from deap_hybrid.reports.view import Table, View, rows_of
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+
+from deap_hybrid.reports.view import LONGEST_NAME, Table, View, rows_of
 from deap_hybrid.reports.views import view_of
 from deap_hybrid.reports.wording import counted, number, percent, printable
 from deap_hybrid.result import Result
 
-WIDTH, NARROWEST = 100, 50
+WIDTH, NARROWEST = 100, 20
 REASONS = {
     "optimal": "at a proved optimum",
     "time_limit": "at the time limit",
@@ -35,7 +39,6 @@ def summary(result: Result, width: int = WIDTH) -> str:
         "Seed": str(result.seed),
         **view.facts(result),
     }
-    width = max(width, NARROWEST)
     parts = [_laid_out({"label": list(facts), "fact": list(facts.values())}, width, headed=False)]
     if table := view.overview(result):
         parts.append(_first_rows(table, view.most_rows, width))
@@ -73,16 +76,19 @@ def _first_rows(table: Table, most: int, width: int) -> str:
 
 
 def _laid_out(table: Table, width: int, headed: bool = True) -> str:
-    from rich.console import Console
-    from rich.table import Table as Grid
-
+    """Only the last column gives way to a narrow `width`, and never so far as to break a number."""
+    texts = {heading.replace("_", " "): _texts(cells) for heading, cells in table.items()}
     grid = Grid(box=None, pad_edge=False, show_header=headed)
-    for heading, cells in table.items():
+    for (heading, column), cells in zip(texts.items(), table.values(), strict=True):
         is_text = any(isinstance(cell, str) for cell in cells)
-        justify: Any = "left" if is_text else "right"
-        grid.add_column(heading.replace("_", " "), justify=justify, overflow="fold")
-    for row in rows_of({heading: _texts(cells) for heading, cells in table.items()}):
+        size = min(max(map(cell_len, [heading, *column])), LONGEST_NAME)
+        grid.add_column(
+            heading, justify="left" if is_text else "right", overflow="fold", width=size
+        )
+    grid.columns[-1].width = None
+    for row in rows_of(texts):
         grid.add_row(*row)
+    width = max(width, sum((column.width or NARROWEST) + 2 for column in grid.columns))
     # Names stay as they are, whatever brackets and colons they have.
     console = Console(file=io.StringIO(), width=width, markup=False, emoji=False)
     lines = console.render_lines(grid)

@@ -96,6 +96,11 @@ def test_convergence_follows_the_logbook_down_to_the_bound():
     assert list(bound.get_ydata()) == [8, 8]
 
 
+def test_an_objective_that_stands_for_infinity_is_not_drawn():
+    (best,) = reports.plot(samples.custom(objective=-1.7e308)).axes[0].lines
+    assert list(best.get_ydata()) == [5, 8]
+
+
 @pytest.mark.parametrize(
     ("name", "start"), [("a.PNG", b"\x89PNG"), ("a.pdf", b"%PDF"), ("a.jpg", b"\xff\xd8")]
 )
