@@ -112,9 +112,8 @@ class FlowOperators:
         makespan, hints = self.makespan(best), []
         bound = previous.bound if previous and previous.bound else self.simple_bound
         while bound < makespan and spent < generation * self._beam_allowance():
-            search = partial(
-                _beam_task, self.narrow, best, makespan / self.unit, self._width(rounds)
-            )
+            limit, width = makespan / self.unit, self._width(rounds)
+            search = partial(_beam_task, self.narrow, best, limit, width)
             weights = [random.uniform(*span) for span in IDLE_WEIGHTS]
             for order, is_exhaustive, work in map_tasks(toolbox, search, weights):
                 if order and self.makespan(order) < makespan:

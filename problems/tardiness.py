@@ -1,6 +1,5 @@
 """One machine, and the least weighted tardiness."""
 
-import heapq
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -25,6 +24,7 @@ from deap_hybrid.problems.permutation import (
     register_elitist,
     register_published,
 )
+from deap_hybrid.problems.tardiness_dispatch import dispatch, urgencies_of
 from deap_hybrid.stopping import Stagnation
 
 #: Moves that a kernel tries between two looks at the clock: some tens of milliseconds.
@@ -117,13 +117,13 @@ class WeightedTardiness(Problem):
 
     def _descend(self, individual: Individual) -> tuple[Individual]:
         """Make the best of all insertions until none gains."""
-        order, before = self._order(individual), math.inf
+        order, cost = self._order(individual), math.inf
         moves = 1 + WORK_PER_CALL // (len(order) * self._reach)
-        while (
-            cost := tardiness_moves.total_cost(self._jobs, order)
-        ) < before and not out_of_time():
+        while not out_of_time():
             tardiness_moves.insert_best(self._jobs, order, self._reach, moves)
-            before = cost
+            before, cost = cost, tardiness_moves.total_cost(self._jobs, order)
+            if cost >= before:
+                break
         assign(individual, order)
         return (individual,)
 
@@ -137,45 +137,9 @@ class WeightedTardiness(Problem):
 
     def _bound(self, previous: Proof | None, best: Individual, generation: int) -> Proof:
         """No job costs less than it would in first place, nor all less than their lateness."""
-        order = np.argsort(-_urgencies(self._jobs), kind="stable")  # least lateness (Smith, 1956)
+        order = np.argsort(-urgencies_of(self._jobs), kind="stable")  # least lateness (Smith, 1956)
         lateness = self.durations[order].cumsum() - self.due_dates[order]
         if_first = self.weights * (self.durations - self.due_dates).clip(0)
         bound = max(float((self.weights[order] * lateness).sum()), float(if_first.sum()))
         (cost,) = self.evaluate(best)
         return Proof(min(bound, cost) if bound > 0 or cost == 0 else None)  # 0 says nothing else
-
-
-def _urgencies(jobs: checks.Floats) -> checks.Floats:
-    """The logarithm of weight over duration, with zeros taken as tiny."""
-    durations, weights, _ = jobs.T.clip(np.finfo(float).tiny)
-    return np.asarray(np.log(weights) - np.log(durations))
-
-
-def dispatch(jobs: checks.Floats, horizon: float) -> list[int]:
-    """Always start the job with the most urgency less its slack over `horizon`.
-
-    This is the apparent tardiness cost (Vepsalainen and Morton, 1987). Time does not change the
-    ranking among the jobs that have slack, nor among those that have none.
-    """
-    urgencies, latest_starts = _urgencies(jobs), jobs[:, 2] - jobs[:, 0]
-    with_slack = np.argsort(urgencies - latest_starts / horizon, kind="stable").tolist()
-    turning_late = np.argsort(-latest_starts, kind="stable").tolist()
-    late: list[tuple[float, int]] = []
-    order: list[int] = []
-    gone, now = set(), 0.0
-    while len(order) < len(jobs):
-        while turning_late and latest_starts[turning_late[-1]] <= now:
-            if (job := turning_late.pop()) not in gone:
-                heapq.heappush(late, (-urgencies[job], job))
-                gone.add(job)
-        while with_slack and with_slack[-1] in gone:
-            with_slack.pop()
-        job = with_slack[-1] if with_slack else -1
-        if job < 0 or (
-            late and -late[0][0] >= urgencies[job] - (latest_starts[job] - now) / horizon
-        ):
-            job = heapq.heappop(late)[1]
-        gone.add(job)
-        order.append(job)
-        now += jobs[job, 0]
-    return order

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from deap_hybrid import InputError, formats, solve
 from deap_hybrid.problems import WeightedTardiness
 from deap_hybrid.problems.kernels import tardiness_moves
-from deap_hybrid.problems.tardiness import dispatch
+from deap_hybrid.problems.tardiness_dispatch import dispatch
 
 ROWS = st.tuples(st.integers(0, 9), st.integers(0, 5), st.integers(-5, 30))
 
