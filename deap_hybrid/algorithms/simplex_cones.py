@@ -48,7 +48,7 @@ class SimplexCones(Method[ConeState]):
             whole_number("mu", self.mu, least=1)
 
     def start(self, population: list[Individual], toolbox: Toolbox) -> ConeState:
-        members = list(filter(getattr(toolbox, "feasible", len), population))
+        members = _feasible(toolbox, population)
         if not members:
             raise InputError(f"The population has no feasible point: {brief(population)}.")
         return ConeState(_all_evaluated(toolbox, members))
@@ -69,7 +69,7 @@ class SimplexCones(Method[ConeState]):
         children = _all_evaluated(toolbox, varAnd(couples, toolbox, cxpb=1.0, mutpb=0.0))
         best = improved(toolbox, max(winners + children, key=rank), "refine")
 
-        members = _distinct([best, *winners, *children, *state.population])
+        members = _distinct(_feasible(toolbox, [best, *winners, *children]) + state.population)
         gained = rank(best) > max(map(rank, state.population))
         failures = 0 if gained else state.failures + is_due
         return ConeState(tools.selBest(members, self.mu or len(best) + 1), failures)
@@ -86,6 +86,11 @@ def _all_evaluated(toolbox: Toolbox, individuals: list[Individual]) -> list[Indi
     for individual, values in zip(pending, toolbox.map(toolbox.evaluate, pending), strict=True):
         individual.fitness.values = values
     return individuals
+
+
+def _feasible(toolbox: Toolbox, individuals: list[Individual]) -> list[Individual]:
+    has_test = hasattr(toolbox, "feasible")
+    return list(filter(toolbox.feasible, individuals)) if has_test else individuals
 
 
 def _distinct(individuals: Iterable[Individual]) -> list[Individual]:
