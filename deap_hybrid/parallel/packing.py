@@ -78,7 +78,8 @@ def _created_class(token: str, name: str, parent: type, attributes: dict[str, An
 
 def _send_whole_if_hidden(name: str) -> None:
     module = sys.modules.get(name)
-    if name != "__main__" and getattr(module, "__file__", None) and _is_hidden(name):
+    is_source = str(getattr(module, "__file__", "")).endswith(".py")
+    if is_source and name != "__main__" and _is_hidden(name):
         cloudpickle.register_pickle_by_value(module)
 
 
