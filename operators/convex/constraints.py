@@ -54,7 +54,7 @@ class Constraints:
 
     def holds(self, points: NDArray[Any]) -> NDArray[np.bool_]:
         """`contains` for each row."""
-        inside: NDArray[np.bool_] = ((points >= self.lower) & (points <= self.upper)).all(axis=1)
+        inside = np.asarray(((points >= self.lower) & (points <= self.upper)).all(axis=1))
         inside &= (points @ self._sides.T <= self._ends).all(axis=1)
         if self.functions and inside.any():
             inside[inside] = (self.excesses(points[inside]) <= 0).all(axis=1)
@@ -92,9 +92,9 @@ class Constraints:
 def _whole_bounds(lower: Any, upper: Any) -> tuple[Ints, Ints]:
     """One of the two may be a single number, which then holds for every variable."""
     if not np.iterable(lower) and np.iterable(upper):
-        lower = [lower] * len(upper)
+        lower = [lower for _ in upper]
     elif np.iterable(lower) and not np.iterable(upper):
-        upper = [upper] * len(lower)
+        upper = [upper for _ in lower]
     low, high = (
         number_array(name, bounds, 1, negative=True)
         for name, bounds in (("lower", lower), ("upper", upper))

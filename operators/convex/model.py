@@ -23,7 +23,8 @@ TRUST = 4
 OFFSETS = np.array([1, -1, 2, -2, 0.5, -0.5, 0.25, -0.25])
 #: How much more readily the fit changes a slope, or the square of a variable, than an interaction.
 SLOPE_WEIGHT, SQUARE_WEIGHT = 300, 30
-JUMPS_AT_ONCE = 2
+#: Of the model's best points, so many are checked against the true constraints, and so many tried.
+CANDIDATES, JUMPS_AT_ONCE = 50, 2
 MOST_ROUNDS = 60
 
 
@@ -33,7 +34,7 @@ def improveByModel(
     """Sample around the best point, fit a quadratic, and try its best feasible integer points.
 
     The samples start wide apart, which smooths over ripples, and close in to steps of 1. They go
-    through `map` together. A quadratic objective takes little more than a call per coefficient.
+    through `map` together. A quadratic objective takes about two calls for each of its terms.
     """
     trials = Trials(individual, evaluate, region, map)
     if not len(region.axes):
@@ -110,7 +111,7 @@ class Model:
         )
         if not all(np.isfinite(part).all() for part in model):
             return False
-        moves = least_points(model, TRUST * self.spacing.astype(float))[:50] @ axes
+        moves = least_points(model, TRUST * self.spacing.astype(float))[:CANDIDATES] @ axes
         points = best + moves
         feasible = points[region.holds(points)]
         if len(points) and not len(feasible):  # a constraint is not as quadratic as we took it
@@ -160,6 +161,8 @@ class Model:
         steps -= self.steps_to(anchor)
         expected = (steps @ self.curvature * steps).sum(axis=1) / 2
         surprises = self.losses[usable] - self.losses[usable][:1] - expected
+
+        # Kernel regression of the surprises, on terms scaled so that a usual step is 1.
         scaled = steps / self.spacing
         variables = self.axes / np.maximum((self.spacing * np.abs(self.axes.T)).max(axis=1), 1)
         squares = (steps @ variables) ** 2
@@ -170,6 +173,7 @@ class Model:
         kernel += terms @ terms.T
         kernel[np.diag_indices_from(kernel)] *= 1 + 1e-13 * (1 + distances**2) ** 3
         weights = np.linalg.solve(kernel, surprises)
+
         mixed = (scaled.T * weights) @ scaled / np.outer(self.spacing, self.spacing)
         pure = SQUARE_WEIGHT**2 * (variables * (weights @ squares)) @ variables.T
         curvature = self.curvature + 2 * (mixed + pure)
