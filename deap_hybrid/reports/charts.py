@@ -128,7 +128,8 @@ def level_grid(
         _name_ticks(beside.yaxis, [" | ".join(str(n[at]) for at in ats) for n, ats in picks], 50)
         beside.tick_params(length=0, labelsize=FONT_SIZE)
         beside.spines[:].set_visible(False)
-    legend(axes, [Patch(color=c, label=title) for c, title in zip(colours, products, strict=True)])
+    keys = [Patch(color=c, label=title) for c, title in zip(colours, products, strict=True)]
+    legend(axes, keys[: len(PALE)])  # after these the colours repeat
     axes.set(xticks=[], xlim=(0, counts.max()), frame_on=False)
     axes.tick_params(length=0, labelsize=FONT_SIZE)
 

@@ -131,7 +131,15 @@ def _members(axes: Axes, points: Floats, weights: Floats, colours: Any) -> None:
     usual = np.clip(12000 / len(points), 1, 36)
     sizes = usual * np.clip(weights / (weights.mean() or 1), 0.3, 8)
     is_crowd = len(points) > CROWD
-    axes.scatter(*points.T, s=sizes, c=colours, alpha=0.75, linewidths=0, rasterized=is_crowd)
+    axes.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=sizes,
+        c=colours,
+        alpha=0.75,
+        linewidths=0,
+        rasterized=is_crowd,
+    )
 
 
 def _spokes(axes: Axes, points: Floats, centres: Floats, colours: Any) -> None:
@@ -157,7 +165,16 @@ def _trunks(axes: Axes, points: Floats, links: Mapping[tuple[int, int], float]) 
 def _centres(axes: Axes, points: Floats, colours: Any, names: Sequence[Name]) -> None:
     size = np.clip(3000 / len(points), 4, 70)
     edge = 1 if size > 20 else 0.4
-    axes.scatter(*points.T, s=size, c=colours, marker="s", edgecolors="black", lw=edge, zorder=5)
+    axes.scatter(
+        points[:, 0],
+        points[:, 1],
+        s=size,
+        c=colours,
+        marker="s",
+        edgecolors="black",
+        lw=edge,
+        zorder=5,
+    )
     _name(axes, points, names, weight="bold")
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.reports.view import (
     Layer,
     Table,
@@ -15,7 +15,7 @@ from deap_hybrid.reports.view import (
     listed,
     named,
 )
-from deap_hybrid.reports.wording import counted, number
+from deap_hybrid.reports.wording import number
 from deap_hybrid.result import Result
 
 if TYPE_CHECKING:

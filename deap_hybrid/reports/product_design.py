@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.reports.view import Name, Table, View, entry, indices_of, listed
-from deap_hybrid.reports.wording import counted, number
+from deap_hybrid.reports.wording import number
 from deap_hybrid.result import Result
 
 if TYPE_CHECKING:

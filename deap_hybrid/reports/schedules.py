@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from deap_hybrid.core.errors import InputError
+from deap_hybrid.core.errors import InputError, counted
 from deap_hybrid.reports.view import Table, View, entry, indices_of, listed, named
-from deap_hybrid.reports.wording import counted, number, percent
+from deap_hybrid.reports.wording import number, percent
 from deap_hybrid.result import Result
 
 if TYPE_CHECKING:

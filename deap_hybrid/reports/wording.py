@@ -19,10 +19,6 @@ def percent(fraction: float) -> str:
     return "under 0.01%" if 0 < fraction < 1e-4 else f"{fraction:.2%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def printable(name: object, most: float = math.inf) -> str:
     """A name on one line. If it is too long it loses its middle, as names often differ last."""
     text = _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(name))
