@@ -1,15 +1,94 @@
 """Toolbox operators. They follow DEAP's conventions and know no problem."""
 
-from deap_hybrid.operators.convex.centres import *  # noqa: F403
-from deap_hybrid.operators.convex.cones import *  # noqa: F403
-from deap_hybrid.operators.convex.descents import *  # noqa: F403
-from deap_hybrid.operators.convex.model import *  # noqa: F403
-from deap_hybrid.operators.convex.region import *  # noqa: F403
-from deap_hybrid.operators.cover_search import *  # noqa: F403
-from deap_hybrid.operators.covers import *  # noqa: F403
-from deap_hybrid.operators.descents import *  # noqa: F403
-from deap_hybrid.operators.fixed import *  # noqa: F403
-from deap_hybrid.operators.permutations import *  # noqa: F403
-from deap_hybrid.operators.region_searches import *  # noqa: F403
-from deap_hybrid.operators.regions import *  # noqa: F403
-from deap_hybrid.operators.subsets import *  # noqa: F403
+from deap_hybrid.operators.convex.centres import chebyshevCentre, initCentre, nearestFeasible
+from deap_hybrid.operators.convex.cones import (
+    Cone,
+    cxScatter,
+    exploreCone,
+    simplexCones,
+    turnedCones,
+)
+from deap_hybrid.operators.convex.descents import improveByLines, improveByPairs, improveBySteps
+from deap_hybrid.operators.convex.model import improveByModel
+from deap_hybrid.operators.convex.region import ConvexSet
+from deap_hybrid.operators.cover_search import improveCover
+from deap_hybrid.operators.covers import (
+    fixOnlyCovers,
+    initRandomBits,
+    mutExchangeBits,
+    repairCover,
+    selBestDistinct,
+    selScaledRoulette,
+)
+from deap_hybrid.operators.descents import improveByBestMoves, improveByFirstMoves
+from deap_hybrid.operators.fixed import (
+    cxOneGeneFixed,
+    cxTwoPointFixed,
+    mutFlipFixed,
+    mutRedrawFixed,
+)
+from deap_hybrid.operators.permutations import FixedPair, fixSet, newPopul, selDistinctFitness
+from deap_hybrid.operators.region_searches import improveByLevels, searchByGA
+from deap_hybrid.operators.regions import (
+    Region,
+    backtrack,
+    partitionRegion,
+    sampleRegion,
+    sampleSurrounding,
+)
+from deap_hybrid.operators.subsets import (
+    cxMergeGreedyDrop,
+    improveBySwaps,
+    initCoveringPopulation,
+    mutSwapItems,
+    replaceSimilar,
+    replaceWorst,
+    selDistinct,
+)
+
+__all__ = [
+    "Cone",
+    "ConvexSet",
+    "FixedPair",
+    "Region",
+    "backtrack",
+    "chebyshevCentre",
+    "cxMergeGreedyDrop",
+    "cxOneGeneFixed",
+    "cxScatter",
+    "cxTwoPointFixed",
+    "exploreCone",
+    "fixOnlyCovers",
+    "fixSet",
+    "improveByBestMoves",
+    "improveByFirstMoves",
+    "improveByLevels",
+    "improveByLines",
+    "improveByModel",
+    "improveByPairs",
+    "improveBySteps",
+    "improveBySwaps",
+    "improveCover",
+    "initCentre",
+    "initCoveringPopulation",
+    "initRandomBits",
+    "mutExchangeBits",
+    "mutFlipFixed",
+    "mutRedrawFixed",
+    "mutSwapItems",
+    "nearestFeasible",
+    "newPopul",
+    "partitionRegion",
+    "repairCover",
+    "replaceSimilar",
+    "replaceWorst",
+    "sampleRegion",
+    "sampleSurrounding",
+    "searchByGA",
+    "selBestDistinct",
+    "selDistinct",
+    "selDistinctFitness",
+    "selScaledRoulette",
+    "simplexCones",
+    "turnedCones",
+]

@@ -10,8 +10,6 @@ from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.individuals import Evaluate, Individual, Values, assign, rank_genes
 from deap_hybrid.operators.coverage import Coverage, any_best
 
-__all__ = ["improveCover"]
-
 Judge = Callable[[Coverage], Values]
 
 #: A round tries to open so many candidates, and two more for each that is open.

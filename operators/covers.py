@@ -17,15 +17,6 @@ from deap_hybrid.core.individuals import Individual, assign, genes_of, rank
 from deap_hybrid.operators.coverage import Coverage, any_best, cover_table
 from deap_hybrid.operators.fixed import free_positions
 
-__all__ = [
-    "fixOnlyCovers",
-    "initRandomBits",
-    "mutExchangeBits",
-    "repairCover",
-    "selBestDistinct",
-    "selScaledRoulette",
-]
-
 
 def fixOnlyCovers(covers: ArrayLike) -> list[int]:
     """The candidates that are the only cover of some node: the `fixed` of the other operators."""

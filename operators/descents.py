@@ -19,8 +19,6 @@ from deap_hybrid.core.individuals import (
 )
 from deap_hybrid.operators.fixed import free_positions
 
-__all__ = ["improveByBestMoves", "improveByFirstMoves"]
-
 Order: TypeAlias = list[int]
 Move: TypeAlias = Callable[[Order, int, int], Order]
 

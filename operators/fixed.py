@@ -5,8 +5,6 @@ from collections.abc import Collection, Sequence
 
 from deap_hybrid.core.individuals import Individual
 
-__all__ = ["cxOneGeneFixed", "cxTwoPointFixed", "mutFlipFixed", "mutRedrawFixed"]
-
 
 def free_positions(length: int, fixed: Collection[int]) -> list[int]:
     """`fixed` always lists positions; it is never read as a mask."""

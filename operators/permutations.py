@@ -12,8 +12,6 @@ from deap_hybrid.core.checks import real_number, whole_number
 from deap_hybrid.core.individuals import Individual, genes_of, like, rank
 from deap_hybrid.core.storage import storable
 
-__all__ = ["FixedPair", "fixSet", "newPopul", "selDistinctFitness"]
-
 #: A number, or a function of the round, which counts from 1.
 Threshold: TypeAlias = float | Callable[[int], float]
 

@@ -13,8 +13,6 @@ from deap_hybrid.core.individuals import Evaluate, Individual, Values, assign, g
 from deap_hybrid.operators.fixed import free_positions
 from deap_hybrid.operators.regions import Region
 
-__all__ = ["improveByLevels", "searchByGA"]
-
 #: The attributes that a kick draws anew. A descent would simply undo a single one.
 KICK_ATTRIBUTES = 3
 

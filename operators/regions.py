@@ -11,8 +11,6 @@ from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual
 from deap_hybrid.core.storage import storable
 
-__all__ = ["Region", "backtrack", "partitionRegion", "sampleRegion", "sampleSurrounding"]
-
 Container: TypeAlias = Callable[[list[int]], Individual]
 Weights: TypeAlias = Sequence[Sequence[float]]
 

@@ -16,16 +16,6 @@ from deap_hybrid.core.individuals import (
 )
 from deap_hybrid.operators.roster import Roster, item_key
 
-__all__ = [
-    "cxMergeGreedyDrop",
-    "improveBySwaps",
-    "initCoveringPopulation",
-    "mutSwapItems",
-    "replaceSimilar",
-    "replaceWorst",
-    "selDistinct",
-]
-
 #: The paper's formula is meant for n up to 1,000. Far beyond, its population would fill the memory.
 MOST_GENES = 1_000_000
 

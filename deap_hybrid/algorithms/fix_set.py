@@ -13,8 +13,6 @@ from deap_hybrid.engine import Method, Plan, Returns, State, evolve, improved, m
 from deap_hybrid.operators.permutations import FixedPair, fixSet, newPopul
 from deap_hybrid.stopping import Rule, Stagnation
 
-__all__ = ["FixSetStrategy", "eaFixSet"]
-
 #: Rounds without a new best that end a run which has no other limit.
 PATIENCE = 20
 

@@ -15,8 +15,6 @@ from deap_hybrid.operators.roster import Roster
 from deap_hybrid.operators.subsets import replaceWorst, selDistinct
 from deap_hybrid.stopping import Rule, Stagnation
 
-__all__ = ["eaMergeDrop"]
-
 
 @dataclass(frozen=True)
 class MergeDrop(Method[State]):

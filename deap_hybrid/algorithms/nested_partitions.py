@@ -16,8 +16,6 @@ from deap_hybrid.operators.region_searches import confined, searchByGA
 from deap_hybrid.operators.regions import Region, backtrack
 from deap_hybrid.stopping import Rule, Stagnation
 
-__all__ = ["eaNestedPartitions"]
-
 #: At full depth the paper gives its GA 1,000 generations in place of 20.
 PUBLISHED_PERSISTENCE = 50
 

@@ -15,8 +15,6 @@ from deap_hybrid.engine import Method, Plan, Returns, State, evolve, improved, m
 from deap_hybrid.operators.covers import selScaledRoulette
 from deap_hybrid.stopping import Rule, Stagnation
 
-__all__ = ["eaRepairPlus"]
-
 #: Generations without a new best that end a run. The text gives no figure.
 PATIENCE = 100
 

@@ -16,8 +16,6 @@ from deap_hybrid.core.storage import storable
 from deap_hybrid.engine import Method, Plan, Returns, State, evaluated, evolve, improved, map_tasks
 from deap_hybrid.stopping import Generations, Rule
 
-__all__ = ["eaSimplexCones"]
-
 
 @storable
 @dataclass(frozen=True)

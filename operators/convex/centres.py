@@ -17,8 +17,6 @@ from deap_hybrid.core.individuals import Individual
 from deap_hybrid.operators.convex.constraints import Constraints
 from deap_hybrid.operators.convex.lattices import rounded
 
-__all__ = ["chebyshevCentre", "initCentre", "nearestFeasible"]
-
 CENTRE_ROUNDS = 12
 #: A tangent taken next to a kink may cut this much too deep.
 CUT_ERROR = 1e-3

@@ -14,8 +14,6 @@ from deap_hybrid.core.individuals import Evaluate, Individual, assign, like
 from deap_hybrid.operators.convex.region import ConvexSet
 from deap_hybrid.operators.convex.trials import Trials, feasible_genes
 
-__all__ = ["Cone", "cxScatter", "exploreCone", "simplexCones", "turnedCones"]
-
 
 class Cone(NamedTuple):
     """The rays from `apex` through the feasible points of `facet`, and through their `centre`."""

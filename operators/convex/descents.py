@@ -11,8 +11,6 @@ from deap_hybrid.operators.convex.lattices import shortened
 from deap_hybrid.operators.convex.region import ConvexSet
 from deap_hybrid.operators.convex.trials import Map, Trials
 
-__all__ = ["improveByLines", "improveByPairs", "improveBySteps"]
-
 
 def improveBySteps(
     individual: Individual, evaluate: Evaluate, region: ConvexSet

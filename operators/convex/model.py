@@ -13,8 +13,6 @@ from deap_hybrid.operators.convex.minima import Quadratics, least_points
 from deap_hybrid.operators.convex.region import ConvexSet
 from deap_hybrid.operators.convex.trials import Map, Trials
 
-__all__ = ["improveByModel"]
-
 #: A model spans at most so many axes, since its cost grows with their cube.
 MOST_AXES = 100
 #: It is trusted for so many times the spacing of its samples, which shrinks by the same factor.

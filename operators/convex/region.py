@@ -14,8 +14,6 @@ from deap_hybrid.operators.convex.centres import (
 from deap_hybrid.operators.convex.constraints import Constraints
 from deap_hybrid.operators.convex.lattices import keeping_equal, rounded, shortened
 
-__all__ = ["ConvexSet"]
-
 #: The paper's factor for a step that violates a constraint.
 SHRINK = 0.8
 #: In a set that holds no ball of this radius, steps of one variable may lead nowhere.
