@@ -1,7 +1,7 @@
 """A local search among covers, for any objective."""
 
 import random
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from deap_hybrid.core.checks import Floats
 from deap_hybrid.core.individuals import Evaluate, Individual, Values, assign, rank_genes
 from deap_hybrid.operators.coverage import Coverage, any_best
+from deap_hybrid.operators.fixed import Fixed
 
 Judge = Callable[[Coverage], Values]
 
@@ -17,7 +18,7 @@ OPENINGS = 20
 
 
 def improveCover(
-    individual: Individual, evaluate: Evaluate, covers: ArrayLike, fixed: Collection[int] = ()
+    individual: Individual, evaluate: Evaluate, covers: ArrayLike, fixed: Fixed = ()
 ) -> tuple[Individual]:
     """Close or open one candidate at a time, mend the cover, and keep changes that are no worse.
 

@@ -2,7 +2,7 @@
 
 import copy
 import random
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from deap_hybrid.core.checks import Ints, distinct_items, integer_genes, number_array
 from deap_hybrid.core.errors import InfeasibleError, InputError, brief
 from deap_hybrid.core.individuals import Individual
+from deap_hybrid.operators.fixed import Fixed, fixed_positions
 
 
 def bit_genes(genes: Individual, length: int) -> NDArray[np.bool_]:
@@ -43,13 +44,13 @@ def any_best(candidates: Ints, merits: Any) -> int:
 class Coverage:
     """Which candidates are open, and how many of them cover each node."""
 
-    def __init__(self, covers: ArrayLike, individual: Individual, fixed: Collection[int]) -> None:
+    def __init__(self, covers: ArrayLike, individual: Individual, fixed: Fixed) -> None:
         #: For each candidate, the nodes that it covers.
         self.reach = cover_table(covers).T
         self.is_open = bit_genes(individual, len(self.reach))
         self.is_free = np.ones_like(self.is_open)
-        if len(fixed):
-            self.is_free[distinct_items(list(fixed), len(self.reach))] = False
+        if kept := fixed_positions(fixed):
+            self.is_free[distinct_items(kept, len(self.reach))] = False
         self.counts = self.reach[self.is_open].sum(axis=0)
 
     def copy(self) -> "Coverage":

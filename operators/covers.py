@@ -1,12 +1,12 @@
 """Operators for bits, one per candidate, whose open candidates must cover every node.
 
 `covers` is always a table with a row for each node and a column for each candidate, and `fixed`
-lists positions.
+lists positions or is a function that does.
 """
 
 import math
 import random
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from deap_hybrid.core.checks import whole_number
 from deap_hybrid.core.errors import InputError
 from deap_hybrid.core.individuals import Individual, assign, genes_of, rank
 from deap_hybrid.operators.coverage import Coverage, any_best, cover_table
-from deap_hybrid.operators.fixed import free_positions
+from deap_hybrid.operators.fixed import Fixed, fixed_positions, free_positions
 
 
 def fixOnlyCovers(covers: ArrayLike) -> list[int]:
@@ -27,20 +27,19 @@ def fixOnlyCovers(covers: ArrayLike) -> list[int]:
 def initRandomBits(
     container: Callable[[Iterable[int]], Individual],
     n: int,
-    fixed: Collection[int] = (),
+    fixed: Fixed = (),
     least: int = 1,
     most: int | None = None,
 ) -> Individual:
     """Make `n` bits of which a random number from `least` to `most` are 1, all of `fixed` too."""
     whole_number("least", least, 0, whole_number("n", n, least=1))
     ones = random.randint(least, n if most is None else whole_number("most", most, least, n))
-    chosen = {*fixed, *random.sample(free_positions(n, fixed), max(0, ones - len(fixed)))}
+    kept = fixed_positions(fixed)
+    chosen = {*kept, *random.sample(free_positions(n, kept), max(0, ones - len(kept)))}
     return container([int(position in chosen) for position in range(n)])
 
 
-def mutExchangeBits(
-    individual: Individual, fixed: Collection[int] = (), count: int = 2
-) -> tuple[Individual]:
+def mutExchangeBits(individual: Individual, fixed: Fixed = (), count: int = 2) -> tuple[Individual]:
     """Clear up to `count` random ones and set up to `count` zeros, outside `fixed`.
 
     Where ones are rare, flips at random positions would hardly ever clear any.
@@ -56,7 +55,7 @@ def mutExchangeBits(
 def repairCover(
     individual: Individual,
     covers: ArrayLike,
-    fixed: Collection[int] = (),
+    fixed: Fixed = (),
     index: Callable[[int, int], float] | None = None,
     distances: ArrayLike | None = None,
     count: int | None = None,

@@ -1,19 +1,26 @@
 """Variation that leaves a given set of positions alone."""
 
 import random
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import TypeAlias
 
 from deap_hybrid.core.individuals import Individual
 
+#: Positions, never a mask; or a function that returns them, such as another alias.
+Fixed: TypeAlias = Collection[int] | Callable[[], Collection[int]]
 
-def free_positions(length: int, fixed: Collection[int]) -> list[int]:
-    """`fixed` always lists positions; it is never read as a mask."""
-    taken = set(fixed)
+
+def fixed_positions(fixed: Fixed) -> list[int]:
+    return list(fixed() if callable(fixed) else fixed)
+
+
+def free_positions(length: int, fixed: Fixed) -> list[int]:
+    taken = set(fixed_positions(fixed))
     return [position for position in range(length) if position not in taken]
 
 
 def cxTwoPointFixed(
-    ind1: Individual, ind2: Individual, fixed: Collection[int] = ()
+    ind1: Individual, ind2: Individual, fixed: Fixed = ()
 ) -> tuple[Individual, Individual]:
     """Swap the genes between two random cuts, except at the positions in `fixed`."""
     free = free_positions(min(len(ind1), len(ind2)), fixed)
@@ -25,7 +32,7 @@ def cxTwoPointFixed(
 
 
 def cxOneGeneFixed(
-    ind1: Individual, ind2: Individual, fixed: Collection[int] = ()
+    ind1: Individual, ind2: Individual, fixed: Fixed = ()
 ) -> tuple[Individual, Individual]:
     """Swap the genes at one random position that is not in `fixed`."""
     if free := free_positions(min(len(ind1), len(ind2)), fixed):
@@ -34,7 +41,7 @@ def cxOneGeneFixed(
     return ind1, ind2
 
 
-def mutFlipFixed(individual: Individual, fixed: Collection[int] = ()) -> tuple[Individual]:
+def mutFlipFixed(individual: Individual, fixed: Fixed = ()) -> tuple[Individual]:
     """Flip one random bit that is not at a position in `fixed`."""
     if free := free_positions(len(individual), fixed):
         position = random.choice(free)
@@ -43,7 +50,7 @@ def mutFlipFixed(individual: Individual, fixed: Collection[int] = ()) -> tuple[I
 
 
 def mutRedrawFixed(
-    individual: Individual, levels: Sequence[int], fixed: Collection[int] = ()
+    individual: Individual, levels: Sequence[int], fixed: Fixed = ()
 ) -> tuple[Individual]:
     """Draw anew one random attribute outside `fixed`, among its ``levels[attribute]`` levels."""
     if free := free_positions(len(individual), fixed):

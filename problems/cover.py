@@ -61,8 +61,8 @@ class Cover(OwnObjective):
             )
 
     def _register(self, toolbox: Toolbox, preset: str) -> None:
-        covers, fixed = self.covers, operators.fixOnlyCovers(self.covers)
-        register_repair_plus(toolbox, preset, fixed)
+        covers, fixed = self.covers, Alias(toolbox, "fix")
+        register_repair_plus(toolbox, preset, covers)
         toolbox.register(
             "individual", operators.initRandomBits, self.individual, covers.shape[1], fixed=fixed
         )
@@ -82,9 +82,10 @@ class Cover(OwnObjective):
         return np.flatnonzero(~self.covers.T[is_open].any(axis=0))
 
 
-def register_repair_plus(toolbox: Toolbox, preset: str, fixed: list[int]) -> None:
+def register_repair_plus(toolbox: Toolbox, preset: str, covers: ArrayLike) -> None:
     """Register the aliases of a preset that are the same for all problems of this kind."""
-    individual = Alias(toolbox, "individual")
+    individual, fixed = Alias(toolbox, "individual"), Alias(toolbox, "fix")
+    toolbox.register("fix", list, operators.fixOnlyCovers(covers))
     toolbox.register("population", tools.initRepeat, list, individual, n=POPULATION[preset])
     toolbox.register("mate", cxTwoPointFixed, fixed=fixed)
     if preset == "paper":

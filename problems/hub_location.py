@@ -16,7 +16,7 @@ from deap_hybrid.core.checks import Floats, Ints
 from deap_hybrid.core.errors import InfeasibleError, InputError, brief
 from deap_hybrid.core.individuals import Individual, Values
 from deap_hybrid.engine import Plan
-from deap_hybrid.operators.covers import fixOnlyCovers, initRandomBits, repairCover
+from deap_hybrid.operators.covers import initRandomBits, repairCover
 from deap_hybrid.problems import hub_reach
 from deap_hybrid.problems.base import Problem
 from deap_hybrid.problems.cover import PAPER_PLAN, POPULATION, TUNED_METHOD, register_repair_plus
@@ -143,8 +143,8 @@ class HubLocation(Problem):
 
     def _register(self, toolbox: Toolbox, preset: str) -> None:
         covers, size = self._terms.covers, len(self.candidates)
-        fixed = fixOnlyCovers(covers)
-        register_repair_plus(toolbox, preset, fixed)
+        fixed = Alias(toolbox, "fix")
+        register_repair_plus(toolbox, preset, covers)
         # Opening hubs one by one is much quicker than searching among hundreds for those to close.
         most = self.p or (size if preset == "paper" else math.isqrt(size))
         toolbox.register(
@@ -171,7 +171,7 @@ class HubLocation(Problem):
         if preset == "tuned":
             evaluate = Alias(toolbox, "evaluate")
             toolbox.register("mate", self._operators.mate)
-            toolbox.register("improve", self._operators.improve, evaluate=evaluate)
+            toolbox.register("improve", self._operators.improve, evaluate=evaluate, fixed=fixed)
 
     def _plan(self, preset: str) -> Plan:
         return PAPER_PLAN if preset == "paper" else Plan(TUNED_METHOD, Stagnation(25), restart=20)

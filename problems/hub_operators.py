@@ -12,6 +12,7 @@ from deap_hybrid.core.checks import Floats, Ints, whole_number
 from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.individuals import Evaluate, Individual, assign, rank_genes
 from deap_hybrid.operators.coverage import bit_genes
+from deap_hybrid.operators.fixed import Fixed, fixed_positions
 from deap_hybrid.problems.hub_model import Terms
 from deap_hybrid.problems.kernels import hub_allocation, hub_moves
 from deap_hybrid.problems.kernels.hub_network import Model, Network, cost_of, network_of
@@ -64,12 +65,17 @@ class HubOperators:
         return ind1, ind2
 
     def improve(
-        self, individual: Individual, evaluate: Evaluate, width: int = 8, finalists: int = 3
+        self,
+        individual: Individual,
+        evaluate: Evaluate,
+        fixed: Fixed = (),
+        width: int = 8,
+        finalists: int = 3,
     ) -> tuple[Individual]:
         """Open, close and swap hubs until none of the `width` best-looking moves of each gains.
 
         Moves are judged after a quick allocation. `evaluate` then chooses among the `finalists`:
-        the last hubs and their best neighbours.
+        the last hubs and their best neighbours, unless they lack a hub that is `fixed`.
         """
         whole_number("finalists", finalists, least=1)
         width = min(whole_number("width", width, least=1), len(individual))
@@ -85,8 +91,13 @@ class HubOperators:
                 closest = _cheapest(moves, costs, below=self.terms.penalty)[: finalists - 1]
                 rivals = [np.append(np.delete(before.hubs, slot), new) for slot, new in closest]
                 break
-        choices = map(self._bits, [network.hubs, *rivals])
-        assign(individual, max(choices, key=lambda bits: rank_genes(individual, bits, evaluate)))
+        kept = fixed_positions(fixed)
+        if choices := [
+            bits for bits in map(self._bits, [network.hubs, *rivals]) if bits[kept].all()
+        ]:
+            assign(
+                individual, max(choices, key=lambda bits: rank_genes(individual, bits, evaluate))
+            )
         return (individual,)
 
     @cached_property

@@ -42,7 +42,8 @@ def spied(problem, preset, folder):
 
 
 def calls_in(folder):
-    return [(name, int(process)) for name, process in map(str.split, os.listdir(folder))]
+    calls = (path.name.split() for path in folder.iterdir())
+    return [(name, int(process)) for name, process in calls]
 
 
 def test_every_alias_runs_here_and_in_workers(name, preset, tmp_path, monkeypatch):

@@ -174,7 +174,8 @@ def test_another_operator_does_the_same_on_all_individuals(name, weight):
         assert outcome
         if isinstance(outcome, list) and hasattr(outcome[0], "fitness"):
             assert {type(member) for member in outcome} == {make}
-            assert all(map(KINDS[kind][1], outcome := plain(outcome)))
+            outcome = plain(outcome)
+            assert all(map(KINDS[kind][1], outcome))
         outcomes.append(outcome)
     assert outcomes == outcomes[:1] * len(CONTAINERS)
 

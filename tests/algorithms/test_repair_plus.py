@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from deap import base, tools
 
-from deap_hybrid import algorithms, operators
+from deap_hybrid import algorithms, operators, solve
 from deap_hybrid.core.errors import InputError
+from tests.cases import case
 from tests.support import CONTAINERS, individual_class
 
 #: Twelve nodes on a ring, each covered by itself and its neighbours: four candidates are enough.
@@ -72,3 +73,13 @@ def test_it_refuses(options, message):
     toolbox.unregister("individual")
     with pytest.raises(InputError, match=message):
         algorithms.eaRepairPlus(population, toolbox, 1, **options)
+
+
+@pytest.mark.parametrize("preset", ["tuned", "paper"])
+@pytest.mark.parametrize("name", ["Cover", "HubLocation"])
+def test_a_replaced_fix_keeps_other_candidates_open(name, preset):
+    problem = case(name)
+    toolbox = problem.toolbox(preset)
+    unwanted = solve(problem, seed=1, generations=3).solution.index(0)
+    toolbox.register("fix", list, [*toolbox.fix(), unwanted])
+    assert solve(problem, toolbox=toolbox, seed=1, generations=3).solution[unwanted] == 1

@@ -1,0 +1,67 @@
+"""Checkpoints that a release wrote must resume in every later one.
+
+Each is of 2 generations with seed 1. Never change these files, nor the problems below.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from deap_hybrid import problems, solve
+
+STORED = Path(__file__).parent / "fixtures" / "checkpoints-1"
+
+
+def table(*shape):
+    """Scattered numbers from 1 to 97, which depend on no library's generator."""
+    numbers = [pow(5, place + 99, 1_000_003) % 97 + 1 for place in range(int(np.prod(shape)))]
+    return np.reshape(numbers, shape)
+
+
+def chained(genes, costs=table(12, 12)):  # noqa: B008
+    return int(costs[genes[:-1], genes[1:]].sum())
+
+
+PROBLEMS = {
+    "Subset": lambda: problems.Subset(lambda items: table(9, 12)[:, items].min(1).sum(), 12, 3),
+    "Permutation": lambda: problems.Permutation(chained, 8),
+    "Choices": lambda: problems.Choices(chained, [4] * 6, maximize=True),
+    "Cover": lambda: problems.Cover(lambda bits: table(12) @ bits, table(10, 12) < 45),
+    "ConvexInteger": lambda: problems.ConvexInteger(
+        lambda x: abs(table(3, 3) @ x - 2000).sum(), [0] * 3, [30] * 3, [lambda x: sum(x) - 50]
+    ),
+    "PMedian": lambda: problems.PMedian(table(50, 50), 5),
+    "FlowShop": lambda: problems.FlowShop(table(18, 15)),
+    "WeightedTardiness": lambda: problems.WeightedTardiness(*table(3, 15) * [[1], [1], [5]]),
+    "ProductDesign": lambda: problems.ProductDesign(table(60, 14, 5), 800),
+    "HubLocation": lambda: problems.HubLocation(*table(2, 12, 12), p=3),
+}
+
+
+def test_every_problem_class_has_a_stored_checkpoint():
+    stored = {path.name.split("-")[0] for path in STORED.iterdir()}
+    assert stored == set(problems.__all__) - {"Problem"}
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.iterdir()), ids=lambda path: path.stem)
+def test_a_stored_checkpoint_opens_whole_and_goes_on(stored, tmp_path):
+    name, preset, islands = stored.stem.split("-")
+    content = dict(json.loads(stored.read_text())["content"]["dict"])
+    rows = [dict(row["dict"]) for row in content["logbook"]]
+    path = shutil.copy(stored, tmp_path)
+    options = {"preset": preset, "islands": int(islands), "checkpoint": path}
+
+    opened = solve(PROBLEMS[name](), generations=2, **options)
+    assert list(opened.logbook) == rows
+    assert (opened.seed, opened.evaluations) == (1, content["run"]["Run"]["evaluations"])
+    assert opened.solution == content["best"]["Best"]["genes"]["tuple"]
+
+    resumed = solve(PROBLEMS[name](), generations=4, **options)
+    assert resumed.logbook[: len(rows)] == rows
+    assert resumed.generations > 2
+    better = max if resumed.problem.maximize else min
+    assert resumed.objective == better(resumed.objective, opened.objective)
+    assert resumed.problem.evaluate(resumed.solution) == (resumed.objective,)
