@@ -49,7 +49,8 @@ def first_ascent(lists: Lists, sites: Ints) -> Ascent:
     network = network_of(lists, sites, with_gains=False)
     near, far = lists.cost[network.first], lists.cost[network.second]
     possible = np.ones(len(lists.kept) - 1, np.bool_)
-    return Ascent(near + (far - near) / 4, -math.inf, np.zeros(len(near)), possible * 0.0, possible)
+    usage = np.zeros(len(possible))
+    return Ascent(near + (far - near) / 4, -math.inf, np.zeros(len(near)), usage, possible)
 
 
 def climb(lists: Lists, p: int, start: Ascent, best: float, unit: float, tries: int) -> Ascent:

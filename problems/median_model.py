@@ -148,12 +148,14 @@ def _coarse_model(demand: Demand, points: PointDistances, size: int) -> Model:
         Demand(among_clients, demand.weights, p, demand.keep[:0]), size, generator
     )
     halt_if_out_of_time()
-    weights = np.bincount(among_clients.nearest(centres)[0], demand.weights, clients)[centres]
+    merged = np.bincount(among_clients.nearest(centres)[0], demand.weights, clients)
     sites = np.union1d(points.closest(centres, 1)[0], demand.keep)
     if len(sites) < 2 * p:
         sites = np.union1d(sites, spread_sites(demand, min(2 * p, site_count), generator))
     coarse_points = PointDistances(points.clients[centres], points.sites[sites], metric)
-    coarse = Demand(coarse_points, weights, p, np.searchsorted(sites, demand.keep))
+    coarse = Demand(
+        coarse_points, merged[centres].astype(float), p, np.searchsorted(sites, demand.keep)
+    )
     halt_if_out_of_time()
     stand_ins = coarse_points.around(points.sites, 1)[0].ravel()
     stand_ins[sites] = np.arange(len(sites))
@@ -199,10 +201,10 @@ def _lists(demand: Demand, rough: Ints) -> Lists:
         kept=np.append(np.isin(range(site_count), demand.keep), True),
     )
     filled = lists.user_start.astype(np.int64)
-    for chunk, sites, costs in chunks:
+    for chunk, rows, costs in chunks:
         halt_if_out_of_time()
-        entries = lists.start[chunk, None] + np.arange(sites.shape[1] + 2)
-        lists.site[entries] = np.pad(sites, ((0, 0), (0, 2)), constant_values=site_count)
+        entries = lists.start[chunk, None] + np.arange(rows.shape[1] + 2)
+        lists.site[entries] = np.pad(rows, ((0, 0), (0, 2)), constant_values=site_count)
         lists.cost[entries] = np.column_stack([costs, costs[:, -1], costs[:, -1]])
         index_users(lists, filled, chunk)
     return lists

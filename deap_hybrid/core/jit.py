@@ -5,9 +5,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+#: Inside a kernel, ``int()`` leaves an unsigned number unsigned, which would compile a second copy.
+signed = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:

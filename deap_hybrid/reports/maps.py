@@ -50,9 +50,8 @@ def service_map(axes: Axes, problem: "PMedian", sites: list[int], assignment: An
     if candidates is not None and not np.array_equal(candidates, clients):
         closed = np.delete(candidates, sites, axis=0)
         size = min(25, 5000 / len(candidates))
-        axes.scatter(
-            *closed.T, s=size, c="white", marker="s", edgecolors="0.5", linewidths=size / 30
-        )
+        x, y = closed.T
+        axes.scatter(x, y, s=size, c="white", marker="s", edgecolors="0.5", linewidths=size / 30)
         handles.append(_key("closed site", "s", "white"))
     if centres is not None:
         _centres(axes, centres, colours, names)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.core.jit import borrowing_kernel, kernel
+from deap_hybrid.core.jit import borrowing_kernel, kernel, signed
 from deap_hybrid.problems.kernels.median_lists import Flags, Indices, Lists
 
 #: The places in `Network.counts`.
@@ -148,7 +148,7 @@ def best_swap(lists: Lists, network: Network, leaving: int) -> tuple[int, float]
         profit = network.gain[candidate] + correction[candidate]
         correction[candidate] = 0
         if profit > best_profit and not network.is_open[candidate]:
-            best, best_profit = np.int64(candidate), profit
+            best, best_profit = signed(candidate), profit
     network.counts[WORK] += work + (lists.user_start[leaving + 1] - lists.user_start[leaving]) // 2
     return best, best_profit - network.loss[leaving]
 

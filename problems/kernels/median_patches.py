@@ -7,7 +7,7 @@ client, so each patch can be taken from either parent, as long as the number of 
 import numpy as np
 
 from deap_hybrid.core.checks import Floats, Ints
-from deap_hybrid.core.jit import inlined, kernel
+from deap_hybrid.core.jit import inlined, kernel, signed
 from deap_hybrid.problems.kernels.median_lists import Lists
 from deap_hybrid.problems.kernels.median_moves import Network
 
@@ -31,7 +31,7 @@ def find_patches(lists: Lists, ours: Network, theirs: Network) -> tuple[Ints, In
     for client in range(len(ours.first)):
         one, other = lists.site[ours.first[client]], lists.site[theirs.first[client]]
         if differs[one] and differs[other]:
-            patch[_root(patch, np.int64(one))] = _root(patch, np.int64(other))
+            patch[_root(patch, signed(one))] = _root(patch, signed(other))
     surplus, change = np.zeros(len(patch), np.int64), np.zeros(len(patch))
     for site in range(len(patch)):
         patch[site] = _root(patch, site)

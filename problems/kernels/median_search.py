@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from deap_hybrid.core.jit import borrowing_kernel, kernel
+from deap_hybrid.core.jit import borrowing_kernel, kernel, signed
 from deap_hybrid.problems.kernels.median_lists import Lists
 from deap_hybrid.problems.kernels.median_moves import (
     LOG_SIZE,
@@ -34,7 +34,7 @@ def _settle(lists: Lists, network: Network, work_limit: int) -> bool:
             return False
         # A random order keeps repeated descents from one place from all ending alike.
         place = np.random.randint(0, counts[QUEUED])
-        leaving = np.int64(network.queue[place])
+        leaving = signed(network.queue[place])
         counts[QUEUED] -= 1
         network.queue[place] = network.queue[counts[QUEUED]]
         network.is_queued[leaving] = False
@@ -83,7 +83,7 @@ def _site_near(lists: Lists, network: Network, client: int, is_open: bool, skip:
     for entry in range(lists.start[client], lists.start[client + 1]):
         site = lists.site[entry]
         if network.is_open[site] == is_open and not lists.kept[site]:
-            found = np.int64(site)
+            found = signed(site)
             skip -= 1
             if skip < 0:
                 break
@@ -101,7 +101,7 @@ def _undo(lists: Lists, network: Network) -> None:
         for site in moved:
             if network.correction[site] and network.is_open[site] != was_closed:
                 network.correction[site] = 0
-                toggle(lists, network, np.int64(site))
+                toggle(lists, network, signed(site))
     for place in range(counts[QUEUED]):
         network.is_queued[network.queue[place]] = False
     counts[QUEUED] = 0
