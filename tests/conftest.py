@@ -1,5 +1,6 @@
 import os
 import random
+import signal
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,12 @@ settings.load_profile("suite")
 @pytest.fixture(autouse=True)
 def seeded():
     random.seed(0)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def listening_for_ctrl_c():
+    """A shell starts background jobs with SIGINT ignored, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

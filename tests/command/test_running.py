@@ -178,9 +178,7 @@ def test_an_error_in_a_module_beside_the_model_is_traced_to_its_line(folder, mon
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_an_interrupt_gives_the_best_so_far(name):
-    # A test runner in the background may have been told to ignore Ctrl-C.
-    listening = "signal.signal(signal.SIGINT, signal.default_int_handler)"
-    model(f"signal.raise_signal(signal.{name})", ending=listening)
+    model(f"signal.raise_signal(signal.{name})")
     outcome = spawn("--json", "--out", "best.csv")
     assert (outcome.returncode, outcome.stderr) == (130, "")
     assert json.loads(outcome.stdout)["stopped_by"] == "interrupt"

@@ -68,11 +68,9 @@ def test_a_killed_run_resumes_to_the_same_end(name, preset, islands, path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_the_run_and_returns_the_best_so_far(number, path):
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
     options = {"seed": 5, "generations": 12}
     toolbox = signalled_at("Subset", 150, number)
     cut = solve(case("Subset"), toolbox=toolbox, checkpoint=path, **options)
-    signal.signal(signal.SIGINT, before)
     assert cut.stopped_by == "interrupt" and 0 < cut.generations < 12
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 

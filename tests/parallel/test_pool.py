@@ -129,10 +129,9 @@ def test_an_exception_arrives_with_its_traceback_and_fails_the_script(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_process_outlives_a_signal_to_the_parent(tmp_path, number):
     script = """
-        import signal, subprocess
+        import subprocess
         from deap_hybrid import problems, solve
 
-        signal.signal(signal.SIGINT, signal.default_int_handler)
         problem = problems.Subset(sum, 9, 3)
         toolbox = problem.toolbox()
         toolbox.register("mate", lambda *pair: subprocess.run(["sleep", "600"]))
