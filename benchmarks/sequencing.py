@@ -59,7 +59,7 @@ def tuned():
 
 
 def paper():
-    tardiness_table("paper", 2)
+    tardiness_table("paper", 5)
 
 
 def tour_row(seed):

@@ -21,7 +21,8 @@ PAPER_POPULATION = 10
 TUNED_POPULATION = 4
 MOST_KICKS = 10
 
-PAPER_PLAN = Plan(FixSet(), Stagnation(PATIENCE))
+#: Once all minima are alike, every pair is fixed again in every round, and only a restart helps.
+PAPER_PLAN = Plan(FixSet(), Stagnation(PATIENCE), restart=3)
 
 
 class Permutation(OwnObjective):
