@@ -5,6 +5,7 @@ Both genetic algorithms get a compiled objective, so that it is not what holds t
 
 import random
 import time
+from functools import partial
 
 import numba
 import numpy as np
@@ -65,8 +66,8 @@ def pymoo_ga(times, seconds):
     return minimize(shop, method, TimeBasedTermination(seconds), seed=0).X.tolist()
 
 
-def cp_sat(times, seconds):
-    """A flag for each job and position. Eight workers give the full portfolio of searches."""
+def cp_sat(times, seconds, workers):
+    """A flag for each job and position."""
     from ortools.sat.python import cp_model
 
     model, (count, machines) = cp_model.CpModel(), times.shape
@@ -84,10 +85,16 @@ def cp_sat(times, seconds):
             previous = ends[machine] = end
     model.minimize(ends[-1])
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, 8
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return []
     return [[solver.value(flag) for flag in row].index(1) for row in flags]
 
 
-PEERS = {"DEAP": stock_deap, "pymoo": pymoo_ga, "CP-SAT": cp_sat}
+# CP-SAT's portfolio of searches needs 8 workers, but here they must share one core.
+PEERS = {
+    "DEAP": stock_deap,
+    "pymoo": pymoo_ga,
+    "CP-SAT, 1 worker": partial(cp_sat, workers=1),
+    "CP-SAT, 8 workers": partial(cp_sat, workers=8),
+}

@@ -118,7 +118,7 @@ def curves():
     axes.set_yscale("symlog", linthresh=0.01)
     axes.set(xscale="log", xlabel="seconds", ylabel="% above the optimum", ylim=(-0.002, None))
     axes.set_title("p-median on pcb3038, p = 100")
-    axes.legend()
+    axes.legend(loc="lower left")
     figure.savefig(ROOT / "docs" / "images" / "quality.png", dpi=100)
     publish("pmedian_curves", table, [])
 
