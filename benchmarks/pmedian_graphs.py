@@ -1,5 +1,6 @@
 """The 40 p-median problems of OR-Library."""
 
+import math
 import os
 import subprocess
 import sys
@@ -101,19 +102,25 @@ def bounds():
 
 
 def exact():
-    """Default runs beside spopt's integer program, on four problems of up to 300 nodes."""
+    """Default runs beside spopt's integer program: with CBC, as in its tutorials, and HiGHS."""
 
-    def attempts():
-        for name, problem, matrix, optimum in instances():
-            if name in ("pmed1", "pmed2", "pmed6", "pmed11"):
-                result = solve(problem, seed=0)
-                ours = figures(result, matrix, optimum) | {"proved": result.status == "optimal"}
-                yield {"name": name, "solver": "tuned", **ours}
-                seconds, cost, proved = peers.spopt_median(matrix, problem.p)
-                theirs = {"above": percent_above(cost, optimum), "seconds": seconds}
-                yield {"name": name, "solver": "spopt", **theirs, "proved": proved}
+    def outcome(seconds, cost, is_proved, optimum):
+        if cost == math.inf:
+            return "no solution"
+        return f"{percent_above(cost, optimum):.2f}% in {seconds:.2f} s" + ", proved" * is_proved
 
-    publish("pmedian_exact", collect(attempts()), [])
+    def row(name, problem, matrix, optimum):
+        result = solve(problem, seed=0)
+        cost = confirmed(result.objective, peers.cost(matrix, result.solution))
+        runs = {
+            "tuned": (result.seconds, cost, result.status == "optimal"),
+            "spopt, CBC": peers.spopt_median(matrix, problem.p, "PULP_CBC_CMD"),
+            "spopt, HiGHS": peers.spopt_median(matrix, problem.p, "HiGHS"),
+        }
+        return {"instance": name} | {key: outcome(*run, optimum) for key, run in runs.items()}
+
+    chosen = (each for each in instances() if each[0] in ("pmed1", "pmed2", "pmed6", "pmed11"))
+    publish("pmedian_exact", collect(row(*each) for each in chosen), [])
 
 
 def command():

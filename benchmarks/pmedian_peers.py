@@ -63,14 +63,17 @@ def stock_deap(matrix, p, seconds, seed):
     return course
 
 
-def spopt_median(matrix, p):
-    """Seconds, cost, and whether it is proved; with CBC, as in spopt's tutorials."""
+def spopt_median(matrix, p, solver):
+    """Seconds, cost, and whether it is proved, with one of PuLP's solvers and 60 s."""
     import pulp
     from spopt.locate import PMedian
 
     started = time.perf_counter()
     model = PMedian.from_cost_matrix(matrix, np.ones(len(matrix)), p_facilities=p)
-    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=120), results=False)
+    try:
+        model.solve(pulp.getSolver(solver, msg=False, timeLimit=60), results=False)
+    except RuntimeError:  # time ran out before it had any solution
+        return time.perf_counter() - started, np.inf, False
     sites = [site for site, is_open in enumerate(model.fac_vars) if is_open.value() > 0.5]
     proved = model.problem.sol_status == pulp.LpSolutionOptimal
     return time.perf_counter() - started, cost(matrix, sites), proved

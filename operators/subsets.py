@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from deap_hybrid.core.checks import whole_number
+from deap_hybrid.core.deadline import out_of_time
 from deap_hybrid.core.individuals import (
     Evaluate,
     Individual,
@@ -40,9 +41,9 @@ def initCoveringPopulation(
     size = covering_size(n, k) if size is None else whole_number("size", size, 1)
     if min(k, n - k) < 64:  # otherwise there are more subsets than any population could hold
         size = min(size, math.comb(n, k))
-    members: dict[frozenset[int], list[int]] = {}
+    members: dict[frozenset[int], Individual] = {}
     stride = 0
-    while len(members) < size:
+    while len(members) < size and not (members and out_of_time()):
         stride += 1
         deck = [item for first in range(min(stride, n)) for item in range(first, n, stride)]
         if stride >= n:  # from here on strides would only repeat the first group
@@ -50,8 +51,9 @@ def initCoveringPopulation(
         for start in range(0, n, k):
             hand = deck[start : start + k]
             hand += random.sample(deck[:start], k - len(hand)) if len(hand) < k else []
-            members.setdefault(frozenset(hand), hand)
-    return [container(hand) for hand in list(members.values())[:size]]
+            if len(members) < size and (items := frozenset(hand)) not in members:
+                members[items] = container(hand)
+    return list(members.values())
 
 
 def selDistinct(individuals: list[Individual], k: int) -> list[Individual]:

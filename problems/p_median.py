@@ -167,8 +167,11 @@ class PMedian(Problem):
         free = np.setdiff1d(range(len(self.site_names)), self.keep)
         if self.p == len(self.keep):
             return [self.individual(self.keep)]
-        hands = subsets.initCoveringPopulation(list, len(free), self.p - len(self.keep))
-        return [self.individual(self.keep + free[hand].tolist()) for hand in hands]
+
+        def with_kept(hand: Iterable[int]) -> Individual:
+            return self.individual(self.keep + free[list(hand)].tolist())
+
+        return subsets.initCoveringPopulation(with_kept, len(free), self.p - len(self.keep))
 
     def _spread_population(self, size: int) -> list[Individual]:
         members: list[Individual] = []

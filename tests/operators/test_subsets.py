@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deap_hybrid import InputError, operators
+from deap_hybrid.core.deadline import ending_at
 from deap_hybrid.operators.roster import Roster
 from tests.support import CONTAINERS, individual_class
 
@@ -87,3 +88,8 @@ def test_a_roster_notices_any_change_and_leaves_its_source_alone():
     roster[1:3] = [member([7], 7), member([8], 8), member([9], 9)]
     assert roster.survey()[0].tolist() == [-3, -7, -8, -9, 0]
     assert source.survey()[0].tolist() == [0, -1, -2, -3]
+
+
+def test_a_covering_population_is_cut_short_when_time_is_up():
+    with ending_at(0):
+        assert len(operators.initCoveringPopulation(list, 100, 10, size=500)) == 10
