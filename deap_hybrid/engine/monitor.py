@@ -9,7 +9,7 @@ from typing import Any
 
 from deap.base import Toolbox
 
-from deap_hybrid.core.deadline import Halt
+from deap_hybrid.core.deadline import Halt, out_of_time
 from deap_hybrid.core.errors import InputError, brief
 from deap_hybrid.core.individuals import Individual, Values, as_values, genes_of, weighted
 from deap_hybrid.engine.method import Method, Returns
@@ -156,6 +156,8 @@ class Monitor:
         if not _is_shaped(made, kind):
             raise InputError(f"{name!r} must return {kind.value}, but returned {brief(result)}.")
         for place, individual in enumerate(() if kind is Returns.CHOSEN else made):
+            if place > 1 and out_of_time():  # the rest of a long list will hardly be used
+                break
             genes = tuple(genes_of(individual))
             if genes in before:
                 continue
