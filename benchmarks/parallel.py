@@ -1,7 +1,10 @@
 """What workers gain and what they cost. Run it on a machine that is doing nothing else."""
 
+import multiprocessing
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean, median
 
 import numpy as np
@@ -34,8 +37,8 @@ def product_design():
     return problems.ProductDesign(random.random((400, 40, 10)), random.integers(0, 10, (400, 40)))
 
 
-def hub_location():
-    places, flows = points(200), np.random.default_rng(1).random((200, 200))
+def hub_location(nodes):
+    places, flows = points(nodes), np.random.default_rng(1).random((nodes, nodes))
     distances = np.linalg.norm(places[:, None] - places, axis=2)
     return problems.HubLocation(flows, distances, p=10, factors=(3, 0.75, 2))
 
@@ -56,9 +59,22 @@ RUNS = {
     "merge-drop, p-median 5,000 points": (p_median, 1),
     "fix-set, flow shop 100x20": (flow_shop, 1),
     "nested partitions, product 40x10": (product_design, 1),
-    "repair-plus, 200 hub nodes": (hub_location, 1),
+    "repair-plus, 200 hub nodes": (partial(hub_location, 200), 1),
+    "repair-plus, 800 hub nodes": (partial(hub_location, 800), 1),
     "simplex cones, 2 ms objective": (simulation, 1),
 }
+
+
+def serial_seconds(make, generations, options):
+    return solve(make(), generations=generations, **options).seconds
+
+
+def ceiling(make, serial, options):
+    """What two cores give with nothing to share: two copies of the run's first third, at once."""
+    row = serial.logbook[len(serial.logbook) // 3]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        copies = [pool.submit(serial_seconds, make, row["gen"], options) for _ in range(2)]
+        return 2 * row["seconds"] / mean(copy.result() for copy in copies)
 
 
 def speedup_row(name, make, islands):
@@ -73,6 +89,7 @@ def speedup_row(name, make, islands):
         "serial s": round(one.seconds, 1),
         "2 workers s": round(two.seconds, 1),
         "speed-up": round(one.seconds / two.seconds, 2),
+        "two separate runs": round(ceiling(make, one, options), 2),
     }
 
 
