@@ -20,9 +20,9 @@ from benchmarks.common import (
     run_chosen,
 )
 from deap_hybrid import formats, problems, solve
+from deap_hybrid.problems.base import PRESETS
 from examples.merge_drop_hubs import hubs_as_subset
 
-PRESETS = ("tuned", "paper")
 SECONDS = 10
 #: The published optima have two decimals, and are right to within this.
 ROUNDING = 0.02

@@ -92,12 +92,10 @@ class HubOperators:
                 rivals = [np.append(np.delete(before.hubs, slot), new) for slot, new in closest]
                 break
         kept = fixed_positions(fixed)
-        if choices := [
-            bits for bits in map(self._bits, [network.hubs, *rivals]) if bits[kept].all()
-        ]:
-            assign(
-                individual, max(choices, key=lambda bits: rank_genes(individual, bits, evaluate))
-            )
+        choices = [bits for bits in map(self._bits, [network.hubs, *rivals]) if bits[kept].all()]
+        if choices:
+            best = max(choices, key=lambda bits: rank_genes(individual, bits, evaluate))
+            assign(individual, best)
         return (individual,)
 
     @cached_property

@@ -6,6 +6,7 @@ import inspect
 import deap_hybrid
 from deap_hybrid import command, reports, solve
 from deap_hybrid.formats.options import Options
+from deap_hybrid.problems.base import PRESETS
 from tests.cases import CASES, case
 
 
@@ -33,13 +34,9 @@ def has_signature(value):
 
 
 def members(cls):
-    names = (
-        {field.name for field in dataclasses.fields(cls)}
-        if dataclasses.is_dataclass(cls)
-        else set()
-    )
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
     ours = [base for base in cls.__mro__ if base.__module__.startswith("deap_hybrid")]
-    return public(names.union(*map(vars, ours)))
+    return public({field.name for field in fields}.union(*map(vars, ours)))
 
 
 def public(names):
@@ -72,7 +69,7 @@ def run_facts(name):
     """What only an object has: attributes, aliases, logbook columns and JSON keys."""
     problem = case(name)
     yield from (f"{name}().{attribute}" for attribute in public(vars(problem)))
-    for preset in ("tuned", "paper"):
+    for preset in PRESETS:
         yield from (f"{name} {preset} alias {a}" for a in public(vars(problem.toolbox(preset))))
     result = solve(problem, seed=1, generations=0)
     yield from (f"{name} logbook {column}" for column in result.logbook[0])

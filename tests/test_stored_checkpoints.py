@@ -21,17 +21,20 @@ def table(*shape):
     return np.reshape(numbers, shape)
 
 
-def chained(genes, costs=table(12, 12)):  # noqa: B008
-    return int(costs[genes[:-1], genes[1:]].sum())
+COSTS, DISTANCES, RENTS, MIXING = table(12, 12), table(9, 12), table(12), table(3, 3)
+
+
+def chained(genes):
+    return int(COSTS[genes[:-1], genes[1:]].sum())
 
 
 PROBLEMS = {
-    "Subset": lambda: problems.Subset(lambda items: table(9, 12)[:, items].min(1).sum(), 12, 3),
+    "Subset": lambda: problems.Subset(lambda items: DISTANCES[:, items].min(1).sum(), 12, 3),
     "Permutation": lambda: problems.Permutation(chained, 8),
     "Choices": lambda: problems.Choices(chained, [4] * 6, maximize=True),
-    "Cover": lambda: problems.Cover(lambda bits: table(12) @ bits, table(10, 12) < 45),
+    "Cover": lambda: problems.Cover(lambda bits: RENTS @ bits, table(10, 12) < 45),
     "ConvexInteger": lambda: problems.ConvexInteger(
-        lambda x: abs(table(3, 3) @ x - 2000).sum(), [0] * 3, [30] * 3, [lambda x: sum(x) - 50]
+        lambda x: abs(MIXING @ x - 2000).sum(), [0] * 3, [30] * 3, [lambda x: sum(x) - 50]
     ),
     "PMedian": lambda: problems.PMedian(table(50, 50), 5),
     "FlowShop": lambda: problems.FlowShop(table(18, 15)),
